@@ -9,10 +9,8 @@ ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 nowcast: $(VENV)/.has-mfnow
 	$(BIN)/mfnow demo
 
-# numba's cache misses changes to a callee in another file, so every run gets a new one.
 test: $(VENV)/.has-dev
-	cache=$$(mktemp -d); trap 'rm -rf "$$cache"' EXIT; \
-	NUMBA_CACHE_DIR=$$cache $(ONE_THREAD) $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -20,6 +18,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check --isolated --select F821 mfnow
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python scripts/names.py
 
 export: $(VENV)/.has-dev
 	find mfnow -name '*.py' -delete

@@ -40,9 +40,9 @@ website:
         contents:
           - nbs/app/nowcast.ipynb
           - nbs/app/default.ipynb
-          - nbs/app/cli.ipynb
-          - nbs/app/runfile.ipynb
-          - nbs/app/report.ipynb
+          - nbs/app/cli/cli.ipynb
+          - nbs/app/cli/runfile.ipynb
+          - nbs/app/report/report.ipynb
       - section: Data and time
         contents:
           - nbs/data/panel.ipynb
@@ -167,29 +167,31 @@ website:
           - nbs/studies/whittle_exchange_rates.ipynb
       - section: Inside the reader
         contents:
-          - nbs/data/cells.ipynb
-          - nbs/data/files.ipynb
-          - nbs/data/numbers.ipynb
-          - nbs/data/dates.ipynb
-          - nbs/data/axis.ipynb
-          - nbs/data/layout.ipynb
-          - nbs/data/headings.ipynb
-          - nbs/data/columns.ipynb
-          - nbs/data/join.ipynb
+          - nbs/data/reader/cells.ipynb
+          - nbs/data/reader/files.ipynb
+          - nbs/data/reader/numbers.ipynb
+          - nbs/data/reader/dates.ipynb
+          - nbs/data/reader/axis.ipynb
+          - nbs/data/reader/layout.ipynb
+          - nbs/data/reader/headings.ipynb
+          - nbs/data/reader/columns.ipynb
+          - nbs/data/reader/join.ipynb
       - section: Inside the command line
         contents:
-          - nbs/app/options.ipynb
-          - nbs/app/specs.ipynb
-          - nbs/app/loading.ipynb
-          - nbs/app/commands.ipynb
-          - nbs/app/outputs.ipynb
-          - nbs/app/console.ipynb
-          - nbs/app/evidence.ipynb
-          - nbs/app/charts.ipynb
+          - nbs/app/cli/options.ipynb
+          - nbs/app/cli/specs.ipynb
+          - nbs/app/cli/loading.ipynb
+          - nbs/app/cli/commands.ipynb
+          - nbs/app/cli/outputs.ipynb
+          - nbs/app/cli/console.ipynb
+          - nbs/app/report/evidence.ipynb
+          - nbs/app/report/charts.ipynb
           - nbs/app/wording.ipynb
       - section: Shared tools
         contents:
+          - nbs/core/compilation.ipynb
           - nbs/core/linalg.ipynb
+          - nbs/core/significance.ipynb
           - nbs/core/diagnostics.ipynb
           - nbs/core/summary.ipynb
           - nbs/core/plotting.ipynb

@@ -11,9 +11,9 @@ from timing import Row, best_time
 
 from mfnow import ConvergenceWarning
 from mfnow.bayes.calibrated import fit_calibrated
-from mfnow.bayes.cavi import _ascend, _start, fit_cavi
+from mfnow.bayes.cavi import ascend, fit_cavi, starting_values
 from mfnow.bayes.gibbs import fit_gibbs
-from mfnow.bayes.regression import _simulate
+from mfnow.bayes.regression import simulate_midas
 
 plain_cavi = run_path(str(Path(__file__).parents[1] / "tests" / "bayes_oracle.py"))["plain_cavi"]
 SAMPLES = 10  # the number of sweeps varies with the data
@@ -22,8 +22,8 @@ SAMPLES = 10  # the number of sweeps varies with the data
 PEAK_MEGABYTES = """
 import resource, sys
 from mfnow.bayes.{module} import {function}
-from mfnow.bayes.regression import _simulate
-{function}(*_simulate(0, J=200)[:2])
+from mfnow.bayes.regression import simulate_midas
+{function}(*simulate_midas(0, J=200)[:2])
 if sys.platform == "linux":
     print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1e3)
 else:
@@ -32,15 +32,15 @@ else:
 
 
 def mean_time(method, J, repeats, samples=SAMPLES):
-    data = [_simulate(seed, J=J)[:2] for seed in range(samples)]
+    data = [simulate_midas(seed, J=J)[:2] for seed in range(samples)]
     return best_time(lambda: [method(*each) for each in data], repeats) / samples
 
 
 def sweep_time(T):
-    fit = fit_cavi(*_simulate(0, J=10, T=T)[:2])
-    data, flat = fit._regression.statistics, fit._regression.flat
-    start = _start(data, flat, fit._prior)
-    return best_time(lambda: _ascend(data, fit._prior, flat.copy(), start, -1.0, 1000), 10) / 1000
+    fit = fit_cavi(*simulate_midas(0, J=10, T=T)[:2])
+    data, flat = fit.regression.statistics, fit.regression.flat
+    start = starting_values(data, flat, fit.prior_arrays)
+    return best_time(lambda: ascend(data, fit.prior_arrays, flat.copy(), start, -1.0, 1000), 10) / 1000
 
 
 def rows():
@@ -59,7 +59,7 @@ def rows():
     short, long = sweep_time(200), sweep_time(200_000)
     yield Row("one CAVI sweep, J = 10, T = 200,000", long, "T = 200", short, "no growth", long < 1.25 * short)
     for module, method in {"cavi": fit_cavi, "calibrated": fit_calibrated}.items():
-        seconds = best_time(partial(method, *_simulate(0, J=200)[:2]), 2)
+        seconds = best_time(partial(method, *simulate_midas(0, J=200)[:2]), 2)
         script = PEAK_MEGABYTES.format(module=module, function=method.__name__)
         peak = float(subprocess.check_output([sys.executable, "-c", script]))
         met, note = seconds < 2 and peak < 500, f"{peak:.0f} MB for the whole process"

@@ -16,7 +16,7 @@ import yaml
 ROOT = Path(__file__).resolve().parents[1]
 NBS, PROC, SITE = ROOT / "nbs", ROOT / "_proc", ROOT / "_docs"
 KATEX = re.compile(r"https://[\w.]+/npm/katex@[\d.]+/dist")
-DIRECTIVE = re.compile(r"^#\| *(default_exp .*|exports?|slow|hide)\n?", re.M)
+DIRECTIVE = re.compile(r"^#\| *(default_exp .*|export[si]?|shown|slow|hide)\n?", re.M)
 FOLDED = '#| code-fold: true\n#| code-summary: "Supporting code"\n'
 
 
@@ -32,7 +32,7 @@ def as_page(path: Path) -> nbformat.NotebookNode:
             if "hide" in directives or not code.strip():
                 continue
             only_imports = not cell.outputs and re.match(r"(from|import) ", code) and "=" not in code
-            folded = only_imports or "export" in directives
+            folded = only_imports or directives[-1:] in (["export"], ["exporti"])
             if folded and cells[-1].source.startswith(FOLDED):
                 cells[-1].source += f"\n\n{code}"
                 continue

@@ -10,7 +10,7 @@ SERIES = simulate_series(years=8)
 
 
 def design_of(series, lags=None, date="2019-05-20", target="gdp", period=None, span=1, ar=0):
-    return align(panel_of(series).as_of(date)._task(target, period, span), lags, ar)
+    return align(panel_of(series).as_of(date).task(target, period, span), lags, ar)
 
 
 def row_by_dates(series, period, predicted, n):
@@ -39,7 +39,7 @@ def test_rows_follow_the_rule_in_words(seed):
         "claims": int(rng.integers(1, 20)),
         "fx": int(rng.integers(1, 70)),
     }
-    design = align(panel._task(target, period, 1), lags, ar=2)
+    design = align(panel.task(target, period, 1), lags, ar=2)
     for name, n in lags.items():
         expected = [row_by_dates(panel[name], each, period, n) for each in [*design.periods, period]]
         np.testing.assert_array_equal(np.vstack([design.blocks[name], design.new[name]]), expected)

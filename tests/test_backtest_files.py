@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 import mfnow as mf
-from mfnow.core.files import _write_atomically
-from mfnow.evaluate.checkpoints import _hash
+from mfnow.core.files import write_atomically
+from mfnow.evaluate.checkpoints import stable_hash
 
 FILES = Path(__file__).parent / "files"
 Y = pd.Series(np.arange(40) * 7 % 11 / 4, pd.period_range("2010Q1", periods=40, freq="Q"))
@@ -138,7 +138,7 @@ def test_the_fingerprint_tells_settings_apart():
             *(functools.cache(lambda: 1), functools.cache(lambda: 2), mf.Panel({"y": Y}), sys.stdout),
         ]
 
-    first, second = ([_hash(thing) for thing in things()] for _ in range(2))
+    first, second = ([stable_hash(thing) for thing in things()] for _ in range(2))
     assert first == second and len(set(first)) == len(first)
 
 
@@ -223,5 +223,5 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
 def test_a_write_follows_links_and_keeps_permissions(tmp_path):
     (file := tmp_path / "result").touch(mode=0o600)
     (link := tmp_path / "link").symlink_to(file)
-    _write_atomically(link, b"new")
+    write_atomically(link, b"new")
     assert link.is_symlink() and file.read_text() == "new" and file.stat().st_mode & 0o777 == 0o600

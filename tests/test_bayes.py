@@ -9,8 +9,8 @@ from mfnow.bayes.basis import Basis
 from mfnow.bayes.calibrated import fit_calibrated
 from mfnow.bayes.cavi import fit_cavi
 from mfnow.bayes.gibbs import fit_gibbs
-from mfnow.bayes.posterior import Priors, _leverage
-from mfnow.bayes.regression import _simulate
+from mfnow.bayes.posterior import Priors, row_leverage
+from mfnow.bayes.regression import simulate_midas
 
 every_method = pytest.mark.parametrize("method", [fit_cavi, fit_calibrated, fit_gibbs])
 
@@ -48,7 +48,7 @@ def test_cavi_follows_the_plain_algorithm_sweep_by_sweep(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_cavi_and_gibbs_agree_on_well_identified_predictors(seed):
-    y, blocks, *_ = _simulate(seed, T=400, noise=0.05, active=3)
+    y, blocks, *_ = simulate_midas(seed, T=400, noise=0.05, active=3)
     cavi, gibbs = fit_cavi(y, blocks), fit_gibbs(y, blocks, seed=seed)
     assert (np.abs(cavi.beta_mean - gibbs.beta_mean) < 0.25 * gibbs.beta_sd).all()
     assert (np.abs(cavi.eta_mean - gibbs.eta_draws.mean(axis=0)) < 0.25 * cavi.eta_sd).all()
@@ -65,7 +65,7 @@ def test_cavi_and_gibbs_agree_on_well_identified_predictors(seed):
 def test_calibrated_intervals_cover(design, samples):
     covered = []
     for seed in range(samples):
-        y, blocks, beta, _ = _simulate(seed, **design)
+        y, blocks, beta, _ = simulate_midas(seed, **design)
         lower, upper = fit_calibrated(y, blocks).beta_interval()
         covered.append(((lower <= beta) & (beta <= upper))[beta != 0])
     assert 0.92 <= np.mean(covered) <= 0.98
@@ -74,14 +74,14 @@ def test_calibrated_intervals_cover(design, samples):
 def test_a_wide_panel_knows_its_own_error():
     errors, claimed, left_out = [], [], []
     for seed in range(10):
-        y, blocks, *_ = _simulate(seed, J=100, T=280, active=6)
+        y, blocks, *_ = simulate_midas(seed, J=100, T=280, active=6)
         fit = fit_calibrated(y[:80], [x[:80] for x in blocks])
         errors.append(y[80:] - fit.linear_mean - sum(x[80:] @ c for x, c in zip(blocks, fit.lag_coefs)))
-        regression, rng = fit._regression, np.random.default_rng(seed)
+        regression, rng = fit.regression, np.random.default_rng(seed)
         row = regression.row([x[-1] for x in blocks])
-        claimed.append(regression.y_scale**2 * fit._predictive(row, rng, 2000).var())
-        residuals = regression.y_scale * (regression.y - regression.Z @ fit._gamma)
-        left_out.append(residuals / (1 - _leverage(fit._whitened(), fit._noise)))
+        claimed.append(regression.y_scale**2 * fit.predictive(row, rng, 2000).var())
+        residuals = regression.y_scale * (regression.y - regression.Z @ fit.gamma_mean)
+        left_out.append(residuals / (1 - row_leverage(fit.whitened(), fit.noise_posterior)))
     actual = np.mean(np.square(errors))
     assert actual < 0.6 * y.var()
     assert np.mean(claimed) == pytest.approx(actual, rel=0.25)
@@ -100,7 +100,7 @@ def test_the_calibrated_fit_settles_and_ignores_units(shrinkage):
 
 @every_method
 def test_linear_columns_and_mixed_bases_are_recovered(method):
-    y, blocks, beta, weights = _simulate(0, T=2000, noise=0.01, active=3)
+    y, blocks, beta, weights = simulate_midas(0, T=2000, noise=0.01, active=3)
     linear = np.random.default_rng(1).normal(5, 2, size=(2000, 2))
     padded = np.c_[blocks[2], np.random.default_rng(2).normal(size=(2000, 2))]
     fit = method(
@@ -115,12 +115,12 @@ def test_linear_columns_and_mixed_bases_are_recovered(method):
 
 @pytest.mark.parametrize("method", [fit_cavi, fit_gibbs])
 def test_a_tight_prior_wins(method):
-    y, blocks, *_ = _simulate(0)
+    y, blocks, *_ = simulate_midas(0)
     assert np.abs(method(y, blocks, priors=Priors(beta=1e-8)).beta_mean).max() < 1e-3
 
 
 def awkward_cases():
-    y, (a, b, _), *_ = _simulate(0, T=60)
+    y, (a, b, _), *_ = simulate_midas(0, T=60)
     return {
         "collinear": (y, [a, a, 2 * a]),
         "collinear and huge": (y, [1e9 * a, 1e9 * a]),
@@ -130,9 +130,9 @@ def awkward_cases():
         "constant y": (np.ones(60), [a]),
         "exact fit": (a.mean(axis=1), [a, b]),
         "exact, collinear": (a[:, 0], [a[:, :3], a[:, :3]]),
-        "exact and wide": (a[:12].mean(axis=1), [a[:12], *_simulate(1, J=20, T=12).blocks]),
+        "exact and wide": (a[:12].mean(axis=1), [a[:12], *simulate_midas(1, J=20, T=12).blocks]),
         "three rows": (y[:3], [a[:3], b[:3]]),
-        "wide": _simulate(0, J=30, T=10)[:2],
+        "wide": simulate_midas(0, J=30, T=10)[:2],
         "no predictors": (y, []),
     }
 
@@ -157,7 +157,7 @@ def test_awkward_data_give_a_result_or_a_clear_error(method, case):
 
 @every_method
 def test_bad_input_is_named_and_good_input_left_alone(method):
-    y, blocks, *_ = _simulate(0, T=30)
+    y, blocks, *_ = simulate_midas(0, T=30)
     for arguments, message in [
         ((np.r_[y[:-1], np.inf], blocks), "y is missing or infinite in row 29"),
         ((y, blocks[0]), "list of such arrays"),
@@ -179,7 +179,7 @@ def test_bad_input_is_named_and_good_input_left_alone(method):
 def test_stopping_early_warns(method):
     early = {"n_draws": 10, "warmup": 0} if method is fit_gibbs else {"max_iter": 2}
     with pytest.warns(mf.ConvergenceWarning):
-        assert not method(*_simulate(0, J=10)[:2], **early).converged
+        assert not method(*simulate_midas(0, J=10)[:2], **early).converged
 
 
 def test_rival_predictors_settle():

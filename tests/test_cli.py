@@ -17,10 +17,9 @@ import pandas as pd
 import pytest
 
 import mfnow as mf
-from mfnow.app import commands
-from mfnow.app.cli import main
-from mfnow.app.options import _DATA
-from mfnow.app.specs import _MODELS, _Library
+from mfnow.app.cli import commands, main
+from mfnow.app.cli.options import DATA_OPTIONS
+from mfnow.app.cli.specs import MODEL_NAMES, ModelLibrary
 from mfnow.midas.weights import Almon, Step
 
 RUN = Path(__file__).parent / "files" / "run-v1"
@@ -171,7 +170,9 @@ def test_demo(shell, monkeypatch):
 
 
 def test_every_option_of_read_has_a_flag():
-    assert set(inspect.signature(mf.read).parameters) - {"paths"} <= {each.key for each in _DATA if each.flag}
+    assert set(inspect.signature(mf.read).parameters) - {"paths"} <= {
+        each.key for each in DATA_OPTIONS if each.flag
+    }
 
 
 @pytest.mark.parametrize(
@@ -245,7 +246,7 @@ def test_interruptions_and_faults(shell, monkeypatch, error, status):
     def fail(*arguments):
         raise error
 
-    monkeypatch.setattr(commands, "_load", fail)
+    monkeypatch.setattr(commands, "load_panel", fail)
     shell.error(NOWCAST, status)
     with pytest.raises(type(error)):
         main([*NOWCAST.split(), "--debug"])
@@ -263,7 +264,7 @@ def test_names_stay_text(shell):
 def test_help(shell, command):
     text = shell(f"{command} --help")[0]
     assert text.startswith(f"usage: mfnow {command}")
-    assert command in ("", "inspect") or all(name in text for name in _MODELS if name != "Combination")
+    assert command in ("", "inspect") or all(name in text for name in MODEL_NAMES if name != "Combination")
 
 
 def test_version(shell):
@@ -316,10 +317,10 @@ def test_the_outermost_model_need_not_be_named(shell):
 def test_every_model_can_be_written_down():
     public = {name: getattr(mf, name, None) for name in dir(mf) if name[0].isupper() and name != "Whittle"}
     models = {name for name, each in public.items() if isinstance(each, type) and issubclass(each, mf.Model)}
-    assert models - {"Model"} == set(_MODELS) - {"default"}
+    assert models - {"Model"} == set(MODEL_NAMES) - {"default"}
     for name in models - {"Model", "Combination"}:
         settings = {each.name: each.default for each in fields(public[name]) if each.default is not None}
-        assert _Library({}).model({"type": name, **settings}) == public[name]()
+        assert ModelLibrary({}).model({"type": name, **settings}) == public[name]()
 
 
 def test_objects_within_models():
@@ -332,7 +333,7 @@ def test_objects_within_models():
         b = { type = "BayesMIDAS", method = "cavi", priors.beta = 2.0, weights.type = "Basis" }
         c = { type = "MIDAS", lags.type = 6, weights = { type = "Step", ends = [2, 4] } }
     """)
-    assert [_Library(tables).model(name) for name in tables] == [
+    assert [ModelLibrary(tables).model(name) for name in tables] == [
         mf.StarTime(mf.Lags(6), trees={"ip": Tree(6, (3, 2))}),
         mf.BayesMIDAS(weights=Basis(), method="cavi", priors=Priors(beta=2.0)),
         mf.MIDAS({"type": 6}, weights=Step([2, 4])),

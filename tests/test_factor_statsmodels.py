@@ -38,7 +38,7 @@ def pair(request):
     peer = DynamicFactorMQ(
         monthly, endog_quarterly=quarterly, factor_multiplicities=factors, factor_orders=order
     )
-    names, params = MONTHLY + QUARTERLY, fit._nowcaster.params
+    names, params = MONTHLY + QUARTERLY, fit.nowcaster.params
     table, scale = (
         fit.summary().table.loc[names],
         np.where(np.isin(names, QUARTERLY), 3, 1),

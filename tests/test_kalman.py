@@ -6,8 +6,8 @@ from scipy.linalg import block_diag, solve_discrete_lyapunov, toeplitz
 from scipy.stats import multivariate_normal
 
 import mfnow as mf
-from mfnow.statespace.dfm import FactorParams, _smooth_panel, aggregation_weights, simulate_factors
-from mfnow.statespace.edge import _fill, _impacts, _Nowcaster, _replay, _Vintage
+from mfnow.statespace.dfm import FactorParams, aggregation_weights, simulate_factors, smooth_panel
+from mfnow.statespace.edge import Nowcaster, Vintage, fill_panel, replay_edge, series_impacts
 from mfnow.statespace.em import fit_em
 from mfnow.statespace.kalman import kalman_smooth
 from mfnow.statespace.mle import fit_mle
@@ -123,19 +123,19 @@ def panel_cov(params, weights, steps):
 def provisional(x, variance):
     noise = np.zeros_like(x)
     noise[np.flatnonzero(~np.isnan(x[:, -1]))[-1], -1] = variance
-    return _Vintage(x, noise)
+    return Vintage(x, noise)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_factor_model_matches_a_joint_gaussian(seed):
     params, weights, x = random_panel(seed)
-    vintage, model = provisional(x, 0.3), _Nowcaster(params, weights, np.array([35]))
+    vintage, model = provisional(x, 0.3), Nowcaster(params, weights, np.array([35]))
     cov, seen = panel_cov(params, weights, 36), ~np.isnan(x.T.ravel())
     joint, values = (cov + np.diag(vintage.noise.T.ravel()))[seen][:, seen], x.T.ravel()[seen]
-    loglik = _smooth_panel(params, model.layout(x), *vintage).loglik
+    loglik = smooth_panel(params, model.layout(x), *vintage).loglik
     assert loglik == pytest.approx(multivariate_normal(cov=joint).logpdf(values), abs=1e-8)
     expected = cov[:, seen] @ np.linalg.solve(joint, values)
-    np.testing.assert_allclose(_fill(model, vintage).T.ravel(), expected, rtol=0, atol=1e-8)
+    np.testing.assert_allclose(fill_panel(model, vintage).T.ravel(), expected, rtol=0, atol=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -148,7 +148,7 @@ def test_impacts_are_weights_times_surprises(seed):
     regression = np.linalg.solve(cov[known][:, known], cov[known]).T
     posterior, surprise = cov - regression @ cov[known], values - regression @ values[known]
     each = np.linalg.solve(posterior[released][:, released], posterior[released, 35]) * surprise[released]
-    found = _impacts(_Nowcaster(params, weights, np.array([35])), provisional(old, 0), provisional(x, 0))
+    found = series_impacts(Nowcaster(params, weights, np.array([35])), provisional(old, 0), provisional(x, 0))
     np.testing.assert_allclose(
         found, np.bincount(np.flatnonzero(released) // 36, each, len(found)), atol=1e-8
     )
@@ -158,13 +158,13 @@ def test_impacts_are_weights_times_surprises(seed):
 def test_a_replay_sees_only_what_was_known_then(seed):
     params, weights, x = random_panel(seed, steps=60)
     x[:-4, -1] = np.nan_to_num(x[:-4, -1])
-    model, vintage = _Nowcaster(params, weights, np.array([56, 59])), provisional(x, 0.3)
+    model, vintage = Nowcaster(params, weights, np.array([56, 59])), provisional(x, 0.3)
     first_readings, shifts = x + np.random.default_rng(seed).normal(size=x.shape), np.arange(6, 40, 3)
     last = np.array([np.flatnonzero(~np.isnan(column))[-1] for column in x.T])
-    for shift, found in zip(shifts, _replay(model, vintage, first_readings, shifts)):
+    for shift, found in zip(shifts, replay_edge(model, vintage, first_readings, shifts)):
         noise = np.roll(vintage.noise, -shift, axis=0)
         then = np.where(np.arange(60)[:, None] > last - shift, np.nan, np.where(noise, first_readings, x))
-        expected = _fill(model, _Vintage(then, noise))[model.rows - shift, 0].sum()
+        expected = fill_panel(model, Vintage(then, noise))[model.rows - shift, 0].sum()
         assert found == pytest.approx(expected, abs=1e-8)
 
 
@@ -176,7 +176,7 @@ def test_the_likelihood_never_falls(seed):
         x / np.nanstd(x, axis=0), weights, factors, size // factors, max_iter=40
     )
     assert len(estimate.trace) > 5 and np.diff(estimate.trace).min() > -1e-9
-    layout = _Nowcaster(estimate.params, weights, None).layout(x)
-    assert _smooth_panel(estimate.params, layout, x / np.nanstd(x, axis=0)).loglik == pytest.approx(
+    layout = Nowcaster(estimate.params, weights, None).layout(x)
+    assert smooth_panel(estimate.params, layout, x / np.nanstd(x, axis=0)).loglik == pytest.approx(
         estimate.loglik, abs=1e-7
     )

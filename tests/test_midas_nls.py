@@ -26,7 +26,7 @@ def simulate(seed, n=9, rows=120):
 def test_no_random_shape_fits_better(weights, seed):
     y, X = simulate(seed, n=[6, 9, 12, 30][seed % 4])
     fit, rng = fit_nls(y, [X], weights), np.random.default_rng(seed)
-    features = fit.weights[0]._features(X.shape[1])
+    features = fit.weights[0].features(X.shape[1])
     size = (20_000, features.shape[1])
     logs = rng.normal(size=size) * 10 ** rng.uniform(-2.5, 1.5, size) @ features.T
     shapes = np.exp(logs - logs.max(axis=1, keepdims=True))

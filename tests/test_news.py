@@ -10,8 +10,8 @@ from contract import MONTHLY, SERIES
 from panels import DELAYS, panel_of
 
 import mfnow as mf
-from mfnow.statespace.clock import _clock, _place
-from mfnow.statespace.model import _target_rows
+from mfnow.statespace.clock import make_clock, place_on_clock
+from mfnow.statespace.model import target_rows
 
 FACTOR = mf.FactorModel(tol=1e-4)
 REGRESSION = mf.MIDAS(mf.Lags(3, "unrestricted"))
@@ -26,13 +26,13 @@ MODELS = [
 def at_old_parameters(fit, panel):
     """The nowcast from `panel` by one pass of the smoother, with no decomposition."""
     span = fit.task.span + len(fit.task.known)
-    task = panel._task(fit.task.target, fit.task.period, span)
-    records = [task.data._records.get(name) for name in fit._names]
-    clock = _clock(task, fit.factors.index.freqstr, [record for record in records if record])
-    vintage = fit._scaling.vintage(_place(records, clock))
-    nowcaster = fit._nowcaster._replace(rows=_target_rows(task, clock, span))
+    task = panel.task(fit.task.target, fit.task.period, span)
+    records = [task.data.records.get(name) for name in fit.series_names]
+    clock = make_clock(task, fit.factors.index.freqstr, [record for record in records if record])
+    vintage = fit.scaling.vintage(place_on_clock(records, clock))
+    nowcaster = fit.nowcaster._replace(rows=target_rows(task, clock, span))
     standardised = nowcaster.predict(nowcaster.layout(vintage.x), *vintage)
-    return span * fit._scaling.centre[0] + fit._scaling.scale[0] * standardised
+    return span * fit.scaling.centre[0] + fit.scaling.scale[0] * standardised
 
 
 def revised(seed):

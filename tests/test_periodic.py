@@ -82,7 +82,7 @@ def test_near_unit_roots(root):
 
 def test_the_cycle_closes_and_the_target_has_one_gain():
     model = PeriodicModel(**random_settings(0) | {"m": 4})
-    (variances, gains), (G, Q, Z, _) = model.steady_state(), model._system
+    (variances, gains), (G, Q, Z, _) = model.steady_state(), model.system
     following = Q + G @ (variances - gains @ Z @ variances) @ G.T
     assert_allclose(following, np.roll(variances, -1, axis=0), atol=1e-10)
     assert not gains[:-1, :, 0].any()

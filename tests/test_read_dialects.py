@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import mfnow as mf
-from mfnow.data import files
+from mfnow.data.reader import files
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:Trending series")
 
@@ -391,7 +391,7 @@ def test_limits(read, tmp_path, monkeypatch):
             read(text)
     with pytest.raises(mf.DataError, match="limit is 50,000,000 cells"):
         read("," * 10_000 + "|2020,1" * 10_000)
-    monkeypatch.setattr(files, "_MAX_BYTES", 10_000)
+    monkeypatch.setattr(files, "MAX_BYTES", 10_000)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", "0" * 20_000)

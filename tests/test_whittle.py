@@ -10,15 +10,15 @@ import pytest
 from scipy.linalg import toeplitz
 
 import mfnow as mf
-from mfnow.whittle.blocking import _pool
-from mfnow.whittle.derivatives import _KINDS, _table
-from mfnow.whittle.likelihood import _Compiled, _Numerical
+from mfnow.whittle.blocking import pool_frequencies
+from mfnow.whittle.derivatives import SPECTRUM_KINDS, frequency_table
+from mfnow.whittle.likelihood import CompiledLikelihood, NumericalLikelihood
 from mfnow.whittle.nowcasting import sv_scale
 from mfnow.whittle.periodogram import expected_periodogram, periodogram
-from mfnow.whittle.spectra import _SPECTRA, Spectrum, simulate
+from mfnow.whittle.spectra import SPECTRA, Spectrum, simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
-MODELS = list(_SPECTRA)
+MODELS = list(SPECTRA)
 
 
 def sd(fit):
@@ -47,16 +47,20 @@ def sv_posterior(y):
 
 def random_likelihoods(model, rng, n):
     omega, power = periodogram(2 * rng.normal(size=(n, 2) if model == "bivariate_sv" else n))
-    return _Compiled(_KINDS[model], _table(omega, power, np.ones(len(omega)))), omega, power
+    return (
+        CompiledLikelihood(SPECTRUM_KINDS[model], frequency_table(omega, power, np.ones(len(omega)))),
+        omega,
+        power,
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_derivatives_match_finite_differences(model):
-    rng, spectrum = np.random.default_rng(0), _SPECTRA[model]
+    rng, spectrum = np.random.default_rng(0), SPECTRA[model]
     compiled, omega, power = random_likelihoods(model, rng, 121)
     for _ in range(10):
         thetas, weights = rng.normal(size=(2, len(spectrum.names))), rng.random(2)
-        expected = _Numerical(spectrum.density, omega, power).slopes(thetas, weights, 3, 50)
+        expected = NumericalLikelihood(spectrum.density, omega, power).slopes(thetas, weights, 3, 50)
         for ours, theirs in zip(compiled.slopes(thetas, weights, 3, 50), expected):
             np.testing.assert_allclose(ours, theirs, atol=1e-4 * np.abs(theirs).max())
 
@@ -64,20 +68,20 @@ def test_derivatives_match_finite_differences(model):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("n", [30, 31, 77, 1000, 20_001])
 def test_pooling_keeps_the_likelihood(model, n):
-    rng, spectrum = np.random.default_rng(n), _SPECTRA[model]
+    rng, spectrum = np.random.default_rng(n), SPECTRA[model]
     full, omega, power = random_likelihoods(model, rng, n)
     thetas = rng.normal(0, 2, (20, len(spectrum.names)))
-    pooled = _Compiled(full.kind, _table(*_pool(omega, power)))
+    pooled = CompiledLikelihood(full.kind, frequency_table(*pool_frequencies(omega, power)))
     np.testing.assert_allclose(pooled.values(thetas), full.values(thetas), rtol=1e-3)
 
 
 def test_expected_matrix_periodogram_matches_the_sum_over_lags():
     theta, n = np.array([1.5, -0.5, -0.3, -1.0, 0.6]), 40
-    phi1, phi2, s11, s21, s22 = _SPECTRA["bivariate_sv"].natural(theta[None])[0]
+    phi1, phi2, s11, s21, s22 = SPECTRA["bivariate_sv"].natural(theta[None])[0]
     lags = np.arange(1 - n, n)
     cross = s21 / (1 - phi1 * phi2) * np.where(lags > 0, phi2, phi1) ** abs(lags)
     waves = np.exp(-1j * np.outer(periodogram(np.ones(n))[0], lags))
-    found = expected_periodogram(lambda omega: _SPECTRA["bivariate_sv"].density(theta, omega), n)
+    found = expected_periodogram(lambda omega: SPECTRA["bivariate_sv"].density(theta, omega), n)
     np.testing.assert_allclose(found[:, 1, 0], waves @ (cross * (1 - abs(lags) / n)), rtol=1e-3)
 
 
@@ -104,7 +108,9 @@ def test_default_follows_a_curved_ridge():
     """In white noise only the sum of the two variances is identified."""
     y = simulate("ar1_noise", 2000, phi=0)
     fit, (omega, power) = mf.Whittle("ar1_noise").fit(y), periodogram(y)
-    likelihood = _Compiled(_KINDS["ar1_noise"], _table(*_pool(omega, power)))
+    likelihood = CompiledLikelihood(
+        SPECTRUM_KINDS["ar1_noise"], frequency_table(*pool_frequencies(omega, power))
+    )
     mean, spread = grid_moments(
         lambda grid: likelihood.values(grid) - ((grid - [0, -1, -1]) ** 2).sum(axis=1) / 2,
         [np.linspace(-1.2, 1.2, 61), *[np.linspace(-5.5, 0, 140)] * 2],
@@ -133,7 +139,7 @@ def test_maximum_likelihood_is_a_maximum_near_the_truth(model):
     fit = mf.Whittle(model, "mle").fit(y)
     omega, power = periodogram(np.log(y**2) if "sv" in model else y)
     nearby = fit.mean + np.vstack([np.zeros(len(fit.mean)), np.diag(sd(fit)), -np.diag(sd(fit))]) / 20
-    assert _Numerical(_SPECTRA[model].density, omega, power).values(nearby).argmax() == 0
+    assert NumericalLikelihood(SPECTRA[model].density, omega, power).values(nearby).argmax() == 0
     truth = {"ar1_noise": 0.9, "sv": 0.99, "bivariate_sv": 0.99, "arfima_t": 0.3}[model]
     assert abs(fit.params.iloc[0] - truth) < 4 * fit.draws.iloc[:, 0].std()
 
@@ -181,7 +187,7 @@ def test_exact_volatility_matches_a_forward_algorithm():
 
 
 def test_exact_bivariate_covers_the_truth():
-    truth = dict(zip(_SPECTRA["bivariate_sv"].names, [0.95, 0.9, 0.08, 0.06, 0.05]))
+    truth = dict(zip(SPECTRA["bivariate_sv"].names, [0.95, 0.9, 0.08, 0.06, 0.05]))
     fit = mf.Whittle("bivariate_sv", "exact", n_draws=800, warmup=200).fit(
         simulate("bivariate_sv", 500, **truth)
     )
@@ -244,7 +250,7 @@ def test_own_spectrum_finds_the_closed_form(method):
 
 def test_own_matrix_spectrum_matches_the_built_in_one():
     y = simulate("bivariate_sv", 300)
-    own, built_in = mf.Whittle(_SPECTRA["bivariate_sv"]).fit(np.log(y**2)), mf.Whittle("bivariate_sv").fit(y)
+    own, built_in = mf.Whittle(SPECTRA["bivariate_sv"]).fit(np.log(y**2)), mf.Whittle("bivariate_sv").fit(y)
     assert np.abs((own.mean - built_in.mean) / sd(built_in)).max() < 0.1
 
 

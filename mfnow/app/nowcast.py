@@ -13,7 +13,7 @@ import pandas as pd
 
 from .default import default_model
 from ..core.forecast import Forecast
-from ..core.model import Model, _check_model, _Seed
+from ..core.model import Model, Seed, check_model
 from ..data.panel import Panel
 
 # %% ../../nbs/app/nowcast.ipynb #5c46686d
@@ -23,12 +23,12 @@ def nowcast(
     period: Any = None,
     as_of: Any = None,
     model: Model | None = None,
-    seed: _Seed = 0,
+    seed: Seed = 0,
     *,
     span: int = 1,
 ) -> Forecast:
     """Predict `target` in `period` (by default its first unpublished one) from what was known on `as_of`."""
     panel = data if isinstance(data, Panel) else Panel(data)
     model = default_model() if model is None else model
-    _check_model(model)
+    check_model(model)
     return model.fit(panel if as_of is None else panel.as_of(as_of), target, period, span).forecast(seed)

@@ -13,7 +13,7 @@ from ..core.forecast import Forecast
 from ..data.panel import Panel
 
 # %% ../../nbs/app/wording.ipynb #f56c9e86
-_PERIOD_WORDS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year"}
+PERIOD_WORDS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year"}
 _UNITS = {
     "level": "level, in the original units",
     "log": "natural logarithm",
@@ -28,38 +28,45 @@ _UNITS = {
 }
 
 
-def _unit(data: Panel, name: str, span: int = 1) -> str:
-    record = data._record(name)
-    word = _PERIOD_WORDS[record.freq[0]]
+def unit_text(data: Panel, name: str, span: int = 1) -> str:
+    """The unit of a transformed series, in words."""
+    record = data.record(name)
+    word = PERIOD_WORDS[record.freq[0]]
     unit = _UNITS.get(str(record.transform), "after a custom transform").replace("{}", word)
     return unit if span == 1 else f"{unit}, summed over {span} {word}s"
 
 
-def _sign(data: Panel, name: str) -> str:
-    return "%" if data._record(name).transform in ("dlog", "pct", "yoy", "annualized") else ""
+def sign_of(data: Panel, name: str) -> str:
+    """A percent sign if the series is a growth rate."""
+    return "%" if data.record(name).transform in ("dlog", "pct", "yoy", "annualized") else ""
 
 # %% ../../nbs/app/wording.ipynb #9ebe0d2f
-def _decimals(forecast: Forecast) -> int:
+def decimals_for(forecast: Forecast) -> int:
+    """Enough decimals for two digits of the forecast's standard deviation."""
     return int(np.clip(1 - np.floor(np.log10(forecast.std or 1.0)), 0, 12))
 
 
-def _number(value: float, decimals: int, signed: bool = False) -> str:
+def number_text(value: float, decimals: int, signed: bool = False) -> str:
+    """A number with thousands marked and a true minus sign."""
     rounded = round(value, decimals) + 0.0
     return f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}".replace("-", "\N{MINUS SIGN}")
 
 
-def _date(day: pd.Timestamp) -> str:
+def date_text(day: pd.Timestamp) -> str:
+    """A date such as 3 May 2019."""
     return f"{day.day} {day.month_name()} {day.year}"
 
 
-def _period(period: pd.Period) -> str:
+def period_text(period: pd.Period) -> str:
+    """A period as it is said: 2019 Q2, May 2019, the week to 3 May 2019."""
     kind = period.freqstr[0]
     if kind in "DW":
-        return ("the week to " if kind == "W" else "") + _date(period.end_time)
+        return ("the week to " if kind == "W" else "") + date_text(period.end_time)
     if kind == "M":
         return f"{period.start_time.month_name()} {period.year}"
     return str(period).replace("Q", " Q")
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
+    """The number and its noun, singular or plural."""
     return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -14,20 +14,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import ConvergenceWarning, DataError, _check_count
-from ..core.linalg import _least_squares
+from ..core.errors import ConvergenceWarning, DataError, check_count
+from ..core.linalg import fit_least_squares
 from ..core.model import Fit, Model, RegressionFit, Task
 from ..core.recursion import Recursion
 from ..data.align import Design, align
 
 # %% ../../nbs/baselines/autoregressions.ipynb #3567633d
-def _companion(
+def companion(
     intercept: np.ndarray,
     loading: np.ndarray,
     state: np.ndarray,
     shocks: pd.DataFrame,
     loo_shocks: pd.DataFrame | None = None,
 ) -> Recursion:
+    """An autoregression as a `Recursion` whose state is its lags."""
     variables, size = loading.shape
     return Recursion(
         intercept=intercept,
@@ -41,7 +42,7 @@ def _companion(
     )
 
 
-def _iterated(task: Task, recursion: Recursion) -> dict[str, Any]:
+def iterated_fit(task: Task, recursion: Recursion) -> dict[str, Any]:
     """The fields of a `Fit` that follow from its recursion."""
     path = recursion.simulate(np.zeros((task.steps, 1, len(recursion.intercept))))
     return {
@@ -58,34 +59,35 @@ def _one_step_design(task: Task, p: int) -> Design:
     return align(replace(task, steps=1, span=1), {}, ar=p)
 
 # %% ../../nbs/baselines/autoregressions.ipynb #bb8959c3
-def _fit_autoregression(model: Model, task: Task, basis: np.ndarray, names: Sequence[str]) -> RegressionFit:
+def fit_autoregression(model: Model, task: Task, basis: np.ndarray, names: Sequence[str]) -> RegressionFit:
+    """Least squares on the target's own lags, combined by `basis`."""
     design = _one_step_design(task, len(basis))
     design.require_rows(len(names) + 4)
     lags = design.blocks.get(task.target, np.empty((len(design.y), 0)))
-    ols = _least_squares(np.column_stack([np.ones(len(lags)), lags @ basis]), design.y)
+    ols = fit_least_squares(np.column_stack([np.ones(len(lags)), lags @ basis]), design.y)
     coefs = basis @ ols.coef[1:]
     shocks, loo = (pd.DataFrame({task.target: e}, design.periods) for e in (ols.residuals, ols.loo_residuals))
-    recursion = _companion(ols.coef[:1], coefs[None], design.new.get(task.target, np.empty(0)), shocks, loo)
+    recursion = companion(ols.coef[:1], coefs[None], design.new.get(task.target, np.empty(0)), shocks, loo)
     return RegressionFit(
         model=model,
         params=pd.Series(ols.coef, ["intercept", *names]),
         lag_coefs={task.target: coefs} if len(coefs) else {},
         notes=design.notes,
-        **_iterated(task, recursion),
+        **iterated_fit(task, recursion),
     )
 
-
+# %% ../../nbs/baselines/autoregressions.ipynb #f42a217c
 @dataclass(frozen=True)
 class AR(Model[RegressionFit]):
     """An autoregression of order `p` with an intercept, by least squares."""
 
     p: int = 1
 
-    def _check(self) -> None:
-        _check_count("p", self.p, minimum=0)
+    def check_settings(self) -> None:
+        check_count("p", self.p, minimum=0)
 
     def estimate(self, task: Task) -> RegressionFit:
-        return _fit_autoregression(self, task, np.eye(self.p), [f"ar{i + 1}" for i in range(self.p)])
+        return fit_autoregression(self, task, np.eye(self.p), [f"ar{i + 1}" for i in range(self.p)])
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Mean(Model[Fit]):
     """The target's historical mean."""
 
     def estimate(self, task: Task) -> Fit:
-        fit = _fit_autoregression(self, task, np.eye(0), [])
+        fit = fit_autoregression(self, task, np.eye(0), [])
         return Fit(**{name: value for name, value in vars(fit).items() if name != "lag_coefs"})
 
 
@@ -104,14 +106,14 @@ class RandomWalk(Model[Fit]):
     def estimate(self, task: Task) -> Fit:
         design = _one_step_design(task, 1)
         changes = pd.DataFrame({task.target: design.y - design.blocks[task.target][:, 0]}, design.periods)
-        recursion = _companion(np.zeros(1), np.ones((1, 1)), design.new[task.target], changes)
-        return Fit(model=self, notes=design.notes, **_iterated(task, recursion))
+        recursion = companion(np.zeros(1), np.ones((1, 1)), design.new[task.target], changes)
+        return Fit(model=self, notes=design.notes, **iterated_fit(task, recursion))
 
 # %% ../../nbs/baselines/autoregressions.ipynb #a89fbeaa
 def _arma_recursion(
     c: float, ar: np.ndarray, ma: np.ndarray, state: np.ndarray, shocks: pd.DataFrame
 ) -> Recursion:
-    recursion = _companion(np.array([c]), np.r_[ar, ma][None], state, shocks)
+    recursion = companion(np.array([c]), np.r_[ar, ma][None], state, shocks)
     if len(ma):
         newest = len(ar)
         recursion.drift[newest], recursion.transition[newest], recursion.gain[newest] = -c, -np.r_[ar, ma], 1
@@ -125,16 +127,16 @@ class ARMA(Model[Fit]):
     p: int = 1
     q: int = 1
 
-    def _check(self) -> None:
-        _check_count("p", self.p, minimum=0)
-        _check_count("q", self.q, minimum=0)
+    def check_settings(self) -> None:
+        check_count("p", self.p, minimum=0)
+        check_count("q", self.q, minimum=0)
 
     def estimate(self, task: Task) -> Fit:
         from statsmodels.tsa.arima.model import ARIMA
 
         design = _one_step_design(task, 0)
         design.require_rows(2 * (self.p + self.q) + 4)
-        y = task.data._record(task.target).grid[1]
+        y = task.data.record(task.target).grid[1]
         centre, scale = np.nanmean(y), np.nanstd(y)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about start values; convergence is reported below
@@ -157,5 +159,5 @@ class ARMA(Model[Fit]):
             params=pd.Series(np.r_[c, ar, ma], names),
             converged=converged,
             notes=design.notes,
-            **_iterated(task, _arma_recursion(c, ar, ma, state, shocks)),
+            **iterated_fit(task, _arma_recursion(c, ar, ma, state, shocks)),
         )

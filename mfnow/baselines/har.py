@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .autoregressions import _fit_autoregression
-from ..core.errors import DataError, _check_count
+from .autoregressions import fit_autoregression
+from ..core.errors import DataError, check_count
 from ..core.model import Model, RegressionFit, Task
 
 # %% ../../nbs/baselines/har.ipynb #49fbb2bc
@@ -24,13 +24,13 @@ class HAR(Model[RegressionFit]):
 
     windows: tuple[int, ...] | None = None
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         if self.windows is not None and not (isinstance(self.windows, tuple) and self.windows):
             raise DataError(f"windows must list lengths, such as (1, 5, 22), not {self.windows!r}.")
         for window in self.windows or ():
-            _check_count("A window", window)
+            check_count("A window", window)
 
     def estimate(self, task: Task) -> RegressionFit:
         windows = np.array(self.windows or _WINDOWS[task.period.freqstr[0]])
         averages = (np.arange(windows.max())[:, None] < windows) / windows
-        return _fit_autoregression(self, task, averages, [f"mean{window}" for window in windows])
+        return fit_autoregression(self, task, averages, [f"mean{window}" for window in windows])

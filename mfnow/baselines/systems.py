@@ -11,33 +11,35 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .autoregressions import _companion, _iterated
-from ..core.errors import DataError, _check_count
-from ..core.linalg import _least_squares
+from .autoregressions import companion, iterated_fit
+from ..core.errors import DataError, check_count
+from ..core.linalg import fit_least_squares
 from ..core.model import Fit, Model, Task
 from ..core.recursion import Recursion
-from ..data.align import _fill_holes, _listed, _stopped, _warned
-from ..data.calendar import _DAYS_IN, _last_complete, _last_days, _periods
-from ..data.record import _is_constant, _Record
+from ..data.align import fill_holes, listed_periods, stopped_series, warned
+from ..data.calendar import DAYS_IN, last_complete, last_days, period_index
+from ..data.record import Record, is_constant
 
 # %% ../../nbs/baselines/systems.ipynb #f10abd7b
-def _period_means(record: _Record, periods: pd.PeriodIndex) -> tuple[np.ndarray, list[str]]:
+def _period_means(record: Record, periods: pd.PeriodIndex) -> tuple[np.ndarray, list[str]]:
     """The mean within each period, NaN where the series does not cover it, and a note on holes."""
     grid, values = record.grid
-    if _DAYS_IN[record.freq[0]] > _DAYS_IN[periods.freqstr[0]]:
+    if DAYS_IN[record.freq[0]] > DAYS_IN[periods.freqstr[0]]:
         raise DataError(f"Series {record.name!r} is slower than the target. Leave it out, or use MIDAS.")
-    if len(grid) < 3 or _is_constant(values):
+    if len(grid) < 3 or is_constant(values):
         fault = "too short" if len(grid) < 3 else "constant"
         raise DataError(f"Series {record.name!r} is {fault}. Leave it out.")
-    holes = _periods(grid[np.isnan(values)], record.freq)
-    notes = [f"Series {record.name!r}: filled {_listed(holes)} by interpolation."] if len(holes) else []
-    values, days = _fill_holes(values)[0], _last_days(grid, record.freq)
-    eves, ends = (_last_days(periods.asi8 - shift, periods.freqstr) for shift in (1, 0))
+    holes = period_index(grid[np.isnan(values)], record.freq)
+    notes = (
+        [f"Series {record.name!r}: filled {listed_periods(holes)} by interpolation."] if len(holes) else []
+    )
+    values, days = fill_holes(values)[0], last_days(grid, record.freq)
+    eves, ends = (last_days(periods.asi8 - shift, periods.freqstr) for shift in (1, 0))
     if record.freq == "D":
         slack = 0 if periods.freqstr == "D" else 4  # a long weekend at either end of the period
         covered = (days[0] <= eves + 1 + slack) & (days[-1] >= ends - slack)
     else:
-        first, last = _last_complete(eves, record.freq) + 1, _last_complete(ends, record.freq)
+        first, last = last_complete(eves, record.freq) + 1, last_complete(ends, record.freq)
         covered = (grid[0] <= first) & (grid[-1] >= last)
     start, stop = np.searchsorted(days, eves, "right"), np.searchsorted(days, ends, "right")
     totals = np.r_[0, np.cumsum(values - values[0])]
@@ -50,14 +52,14 @@ def _system(
     task: Task, series: tuple[str, ...] | None, rows_per_variable: int
 ) -> tuple[pd.DataFrame, list[str]]:
     """The target and `series` at one frequency. Only the last rows may hold NaN."""
-    target, stopped = task.data._record(task.target), _stopped(task)
-    periods = _periods(target.grid[0], target.freq)
+    target, stopped = task.data.record(task.target), stopped_series(task)
+    periods = period_index(target.grid[0], target.freq)
     columns, notes = {}, []
     for name in dict.fromkeys([task.target, *(task.data.names if series is None else series)]):
         if series is None and name in stopped:
-            notes.append(_warned(f"Series {name!r} was left out: it stopped in {stopped[name]}."))
+            notes.append(warned(f"Series {name!r} was left out: it stopped in {stopped[name]}."))
             continue
-        columns[name], filled = _period_means(task.data._record(name), periods)
+        columns[name], filled = _period_means(task.data.record(name), periods)
         notes += filled
     frame = pd.DataFrame(columns, periods).interpolate(limit_area="inside")
     complete, needed = frame.notna().all(axis=1).to_numpy(), rows_per_variable * len(columns) + 6
@@ -83,7 +85,7 @@ def _catch_up(recursion: Recursion, frame: pd.DataFrame) -> Recursion:
 
 
 def _check_system(p: int, series: tuple[str, ...] | None) -> None:
-    _check_count("p", p)
+    check_count("p", p)
     if series is not None and not isinstance(series, tuple):
         raise DataError(f"series must be a list of names, such as ['ip', 'jobs'], not {series!r}.")
 
@@ -95,7 +97,7 @@ class VAR(Model[Fit]):
     p: int = 1
     series: tuple[str, ...] | None = None
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         _check_system(self.p, self.series)
 
     def estimate(self, task: Task) -> Fit:
@@ -105,17 +107,17 @@ class VAR(Model[Fit]):
         lags = np.hstack([z[self.p - 1 - k : len(z) - k] for k in range(self.p)])
         if len(lags) < lags.shape[1] + 4:
             raise DataError(f"Series {task.target!r} is too short for {self!r}. Use fewer series or lags.")
-        ols = _least_squares(np.column_stack([np.ones(len(lags) - 1), lags[:-1]]), z[self.p :])
+        ols = fit_least_squares(np.column_stack([np.ones(len(lags) - 1), lags[:-1]]), z[self.p :])
         shocks, loo = (pd.DataFrame(e, sample.index[self.p :], frame.columns) for e in ols[1:3])
-        recursion = _catch_up(_companion(ols.coef[0], ols.coef[1:].T, lags[-1], shocks, loo), frame)
+        recursion = _catch_up(companion(ols.coef[0], ols.coef[1:].T, lags[-1], shocks, loo), frame)
         names = ["intercept", *(f"{name}.ar{k + 1}" for k in range(self.p) for name in frame)]
         params = pd.Series(ols.coef[:, 0], names)
-        return Fit(model=self, params=params, notes=tuple(notes), **_iterated(task, recursion))
+        return Fit(model=self, params=params, notes=tuple(notes), **iterated_fit(task, recursion))
 
 # %% ../../nbs/baselines/systems.ipynb #55024d89
 def _levels(task: Task, series: tuple[str, ...] | None) -> Task:
     """The task with its differenced series cumulated, at their own frequency and before any averaging."""
-    records = dict(task.data._records)
+    records = dict(task.data.records)
     for name, record in records.items():
         if (
             _is_differenced(record)
@@ -123,13 +125,13 @@ def _levels(task: Task, series: tuple[str, ...] | None) -> Task:
             and (series is None or name in (*series, task.target))
         ):
             grid, values = record.grid
-            records[name] = _Record(
-                name, record.freq, grid, np.cumsum(_fill_holes(values)[0]), delay=record.delay
+            records[name] = Record(
+                name, record.freq, grid, np.cumsum(fill_holes(values)[0]), delay=record.delay
             )
-    return replace(task, data=task.data._with(records))
+    return replace(task, data=task.data.with_records(records))
 
 
-def _is_differenced(record: _Record) -> bool:
+def _is_differenced(record: Record) -> bool:
     return record.transform in ("diff", "dlog", "pct", "annualized")
 
 
@@ -141,9 +143,9 @@ class VECM(Model[Fit]):
     series: tuple[str, ...] | None = None
     rank: int = 1
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         _check_system(self.p, self.series)
-        _check_count("rank", self.rank)
+        check_count("rank", self.rank)
 
     def estimate(self, task: Task) -> Fit:
         from statsmodels.tsa.vector_ar.vecm import VECM as Johansen
@@ -160,9 +162,9 @@ class VECM(Model[Fit]):
         loading = np.hstack(scale[:, None] * result.var_rep.real / scale)
         shocks = pd.DataFrame(result.resid.real * scale, sample.index[self.p :], frame.columns)
         intercept = scale * result.det_coef[:, 0].real
-        levels = _catch_up(_companion(intercept, loading, x[::-1][: self.p].ravel(), shocks), frame)
-        D = np.eye(n, n * self.p) * [[_is_differenced(task.data._record(name))] for name in frame]
+        levels = _catch_up(companion(intercept, loading, x[::-1][: self.p].ravel(), shocks), frame)
+        D = np.eye(n, n * self.p) * [[_is_differenced(task.data.record(name))] for name in frame]
         recursion = replace(levels, loading=loading - D, transition=levels.transition + levels.gain @ D)
         names = ["intercept", *(f"{name}.level{k + 1}" for k in range(self.p) for name in frame)]
         params = pd.Series(np.r_[intercept[0], loading[0]], names)
-        return Fit(model=self, params=params, notes=tuple(notes), **_iterated(task, recursion))
+        return Fit(model=self, params=params, notes=tuple(notes), **iterated_fit(task, recursion))

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import null_space, orth
 
-from ..core.errors import DataError, _check_choice, _check_count
+from ..core.errors import DataError, check_choice, check_count
 
 # %% ../../nbs/bayes/basis.ipynb #2fa63e3f
 def _almon(n_lags: int, size: int) -> np.ndarray:
@@ -44,15 +44,15 @@ class Basis:
     size: int | None = None
 
     def __post_init__(self) -> None:
-        _check_choice("basis", self.kind, [*_KINDS, "unrestricted"])
+        check_choice("basis", self.kind, [*_KINDS, "unrestricted"])
         if self.size is not None:
-            _check_count("The size of a basis", self.size)
+            check_count("The size of a basis", self.size)
             if self.kind == "unrestricted":
                 raise DataError("An unrestricted basis has one curve per lag. Leave its size out.")
 
     def matrix(self, n_lags: int) -> np.ndarray:
         """The curves, as (lags, size)."""
-        _check_count("The number of lags", n_lags)
+        check_count("The number of lags", n_lags)
         if self.kind == "unrestricted":
             return np.eye(n_lags)
         build, default_size = _KINDS[self.kind]
@@ -72,7 +72,7 @@ def _orthogonal_map(curves: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=256)
-def _lag_map(basis: Basis | str, n_lags: int, orthogonal: bool) -> tuple[np.ndarray, np.ndarray]:
+def make_lag_map(basis: Basis | str, n_lags: int, orthogonal: bool) -> tuple[np.ndarray, np.ndarray]:
     """The map M, and the (1, eta) that it takes to flat weights."""
     basis = Basis(basis) if isinstance(basis, str) else basis
     curves = basis.matrix(n_lags)

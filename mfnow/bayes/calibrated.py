@@ -10,18 +10,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 from scipy.special import stdtrit
 
-from .gaussian import _factor, _invert_factor, _solve
-from .posterior import Posterior, _check_positive, _lost_precision, _warn_unless
-from .regression import _Bases, _Blocks, _regression, _Statistics
-from ..core.errors import _check_choice, _check_count
-
-# %% ../../nbs/bayes/calibrated.ipynb #06482917
-_compiled = njit(cache=__name__ != "__main__", fastmath={"reassoc", "contract"}, error_model="numpy")
+from .gaussian import factor, invert_factor, solve
+from .posterior import Posterior, check_positive, lost_precision, warn_unless
+from .regression import Bases, Blocks, Statistics, make_regression
+from ..core.compilation import REORDERED_SUMS, compiled
+from ..core.errors import check_choice, check_count
 
 # %% ../../nbs/bayes/calibrated.ipynb #2294d1b3
 _Conditional = tuple[
@@ -29,8 +26,8 @@ _Conditional = tuple[
 ]  # m, rho, squared residuals, -log det(Sigma Lambda)
 
 
-@_compiled
-def _condition_tall(data: _Statistics, lam: np.ndarray, nu: np.ndarray, noise: float) -> _Conditional:
+@compiled(fastmath=REORDERED_SUMS)
+def _condition_tall(data: Statistics, lam: np.ndarray, nu: np.ndarray, noise: float) -> _Conditional:
     p = len(lam)
     precision, m, rho, log_det = np.empty((p, p)), np.empty(p), np.zeros(p), 0.0
     for a in range(p):
@@ -39,9 +36,9 @@ def _condition_tall(data: _Statistics, lam: np.ndarray, nu: np.ndarray, noise: f
         precision[a, a] += lam[a]
         m[a] = data.moment[a] / noise + nu[a]
         log_det -= np.log(lam[a])
-    log_det += _factor(precision)
-    _solve(precision, m, np.zeros(p))
-    W, rss = _invert_factor(precision), data.yy
+    log_det += factor(precision)
+    solve(precision, m, np.zeros(p))
+    W, rss = invert_factor(precision), data.yy
     for a in range(p):
         rss -= 2 * m[a] * data.moment[a]
         for c in range(p):
@@ -51,7 +48,7 @@ def _condition_tall(data: _Statistics, lam: np.ndarray, nu: np.ndarray, noise: f
     return m, rho, rss, log_det
 
 # %% ../../nbs/bayes/calibrated.ipynb #8ec62f77
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _condition_wide(
     Z: np.ndarray, y: np.ndarray, lam: np.ndarray, nu: np.ndarray, noise: float
 ) -> _Conditional:
@@ -68,9 +65,9 @@ def _condition_wide(
     C = np.dot(A, A.T)
     for t in range(T):
         C[t, t] += 1
-    log_det, rss = _factor(C), 0.0
-    _solve(C, e, np.zeros(T))
-    half = np.dot(_invert_factor(C), A)
+    log_det, rss = factor(C), 0.0
+    solve(C, e, np.zeros(T))
+    half = np.dot(invert_factor(C), A)
     for t in range(T):
         rss += e[t] ** 2
         for a in range(p):
@@ -90,7 +87,7 @@ _P_G = _half_cauchy(_GRID)
 _P_V_GIVEN_G = _half_cauchy(_GRID / _GRID[:, None])
 
 # %% ../../nbs/bayes/calibrated.ipynb #7250546f
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _exponentiate(logs: np.ndarray) -> float:
     """Turn log weights into probabilities, in place, and return the log of their sum."""
     top, total = -np.inf, 0.0
@@ -104,7 +101,7 @@ def _exponentiate(logs: np.ndarray) -> float:
     return top + np.log(total)
 
 
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _variance_posterior(
     kappa: np.ndarray, h: np.ndarray, group: np.ndarray, J: int
 ) -> tuple[np.ndarray, float]:
@@ -135,7 +132,7 @@ def _variance_posterior(
     return p_v, log_integral
 
 # %% ../../nbs/bayes/calibrated.ipynb #47f37dd8
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _stand_in(kappa: float, h: float, p_v: np.ndarray, floor: float) -> tuple[float, float]:
     mean_s = variance_s = 0.0
     for v in range(len(_GRID)):
@@ -146,7 +143,7 @@ def _stand_in(kappa: float, h: float, p_v: np.ndarray, floor: float) -> tuple[fl
     return lam, h * mean_s * (lam + kappa) - h
 
 # %% ../../nbs/bayes/calibrated.ipynb #3d9ac6ad
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _propagate(
     conditional: _Conditional, lam: np.ndarray, nu: np.ndarray, group: np.ndarray, J: int, floor: float
 ) -> tuple[np.ndarray, np.ndarray, float, float]:
@@ -173,9 +170,9 @@ _LEAST_NOISE = 1e-9  # added to the mean squared residual, so that an exact fit 
 _PATIENCE = 100
 
 
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _settle(
-    data: _Statistics, Z: np.ndarray, y: np.ndarray, group: np.ndarray, J: int, tol: float, max_iter: int
+    data: Statistics, Z: np.ndarray, y: np.ndarray, group: np.ndarray, J: int, tol: float, max_iter: int
 ) -> tuple[_Conditional, np.ndarray, float, np.ndarray, bool]:
     """The last posterior, its lambda and sigma^2, the log evidence after each pass, and success."""
     T, p = Z.shape
@@ -218,7 +215,7 @@ class CalibratedPosterior(Posterior):
     @property
     def effective_parameters(self) -> np.ndarray:
         """How many coefficients each predictor really uses: near 0 when it is shrunk away."""
-        return np.add.reduceat(self._estimated, self._regression.heads)[self._regression.n_free :]
+        return np.add.reduceat(self._estimated, self.regression.heads)[self.regression.n_free :]
 
     @property
     def stiffened(self) -> bool:
@@ -228,35 +225,37 @@ class CalibratedPosterior(Posterior):
     @cached_property
     def _root(self) -> np.ndarray:
         """R with R'R = Sigma. QR stays accurate where forming I + A'A would not."""
-        stacked = np.vstack([self._whitened() / np.sqrt(self._noise), np.eye(len(self._gamma))])
+        stacked = np.vstack([self.whitened() / np.sqrt(self.noise_posterior), np.eye(len(self.gamma_mean))])
         upper = np.asarray(np.linalg.qr(stacked, mode="r"))
         upper *= np.sign(upper.diagonal())[:, None]
         return solve_triangular(upper, np.diag(np.sqrt(self._variances)), trans="T")
 
-    def _facts(self) -> dict[str, object]:
+    def summary_facts(self) -> dict[str, object]:
         used = {"shrinkage": self.shrinkage, "effective parameters": float(self._estimated.sum())}
-        return super()._facts() | used
+        return super().summary_facts() | used
 
-    def _head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
+    def head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         standard = stdtrit(self.dof, probabilities) * np.sqrt(1 - 2 / self.dof)
-        return self._gamma[self._regression.heads] + np.outer(standard, self._head_sd)
+        return self.gamma_mean[self.regression.heads] + np.outer(standard, self.head_sd)
 
-    def _sample(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
-        normals = rng.standard_normal((n_draws, len(self._gamma)))
+    def sample_coefs(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
+        normals = rng.standard_normal((n_draws, len(self.gamma_mean)))
         stretch = np.sqrt(self.dof / rng.chisquare(self.dof, n_draws))
-        return self._gamma + stretch[:, None] * normals @ self._root, stretch * np.sqrt(self._noise)
+        return self.gamma_mean + stretch[:, None] * normals @ self._root, stretch * np.sqrt(
+            self.noise_posterior
+        )
 
-    def _predictive(self, row: np.ndarray, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        spread = np.sqrt(self._noise + np.sum((self._root @ row) ** 2))
-        return self._gamma @ row + spread * rng.standard_t(self.dof, n_draws)
+    def predictive(self, row: np.ndarray, rng: np.random.Generator, n_draws: int) -> np.ndarray:
+        spread = np.sqrt(self.noise_posterior + np.sum((self._root @ row) ** 2))
+        return self.gamma_mean @ row + spread * rng.standard_t(self.dof, n_draws)
 
-    def _whitened(self) -> np.ndarray:
-        return self._regression.Z * np.sqrt(self._variances)
+    def whitened(self) -> np.ndarray:
+        return self.regression.Z * np.sqrt(self._variances)
 
 # %% ../../nbs/bayes/calibrated.ipynb #e812f3e4
-_SHRINKAGE = ("auto", "shapes", "groups")
+SHRINKAGE = ("auto", "shapes", "groups")
 
-
+# %% ../../nbs/bayes/calibrated.ipynb #fca475ee
 def _groups(starts: np.ndarray, n_free: int, shrink_impacts: bool) -> tuple[np.ndarray, int]:
     """For each column the number of its variance, or -1 for the vague prior. Then the count of variances."""
     group, count, edges = [-1] * n_free, 0, starts.tolist()
@@ -268,8 +267,8 @@ def _groups(starts: np.ndarray, n_free: int, shrink_impacts: bool) -> tuple[np.n
 
 def fit_calibrated(
     y: ArrayLike,
-    blocks: _Blocks,
-    basis: _Bases = "almon",
+    blocks: Blocks,
+    basis: Bases = "almon",
     linear: ArrayLike | None = None,
     *,
     shrinkage: str = "auto",
@@ -282,10 +281,10 @@ def fit_calibrated(
     flat and leaves impacts free, so their intervals cover. `"groups"` pulls whole predictors towards zero.
     `"auto"` takes `"groups"` only when there are fewer than three rows for each free coefficient.
     """
-    _check_choice("shrinkage", shrinkage, _SHRINKAGE)
-    _check_positive("tol", tol)
-    _check_count("max_iter", max_iter, minimum=2)
-    regression = _regression(y, blocks, basis, linear, standardize=True)
+    check_choice("shrinkage", shrinkage, SHRINKAGE)
+    check_positive("tol", tol)
+    check_count("max_iter", max_iter, minimum=2)
+    regression = make_regression(y, blocks, basis, linear, standardize=True)
     data, heads = regression.statistics, regression.heads
     if shrinkage == "auto":
         shrinkage = "shapes" if data.rows >= 3 * len(heads) else "groups"
@@ -293,19 +292,19 @@ def fit_calibrated(
     settled = _settle(data, regression.Z, regression.y, group, count, float(tol), max_iter)
     (mean, rho, _, _), lam, noise, path, converged = settled
     if not np.isfinite(path[-1]):
-        raise _lost_precision()
+        raise lost_precision()
     dof = max(data.rows - float(len(rho) - rho.sum()), 3.0)
     return CalibratedPosterior(
-        converged=_warn_unless(
+        converged=warn_unless(
             converged, f"The fit had not settled after {max_iter} passes. Drop near copies."
         ),
         log_evidence=path - data.rows * np.log(regression.y_scale),
         shrinkage=shrinkage,
         dof=dof,
-        _regression=regression,
-        _gamma=mean,
-        _head_sd=np.sqrt((rho / lam)[heads] * (dof / (dof - 2))),
-        _noise=noise,
+        regression=regression,
+        gamma_mean=mean,
+        head_sd=np.sqrt((rho / lam)[heads] * (dof / (dof - 2))),
+        noise_posterior=noise,
         _variances=1 / lam,
         _estimated=1 - rho,
     )

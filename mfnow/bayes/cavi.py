@@ -10,30 +10,27 @@ from dataclasses import dataclass
 from math import lgamma
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
-from .gaussian import _covariance, _factor, _solve
+from .gaussian import covariance, factor, solve
 from mfnow.bayes.posterior import (
-    _PAPER_PRIORS,
+    PAPER_PRIORS,
     Posterior,
+    PriorArrays,
     Priors,
-    _check_positive,
-    _linearized,
-    _lost_precision,
-    _Prior,
-    _unpack,
-    _warn_unless,
+    check_positive,
+    linearized,
+    lost_precision,
+    unpack,
+    warn_unless,
 )
-from .regression import _Bases, _Blocks, _regression, _Statistics
-from ..core.errors import _check_count
-
-# %% ../../nbs/bayes/cavi.ipynb #75a5c4b7
-_compiled = njit(cache=__name__ != "__main__", fastmath={"reassoc", "contract"}, error_model="numpy")
+from .regression import Bases, Blocks, Statistics, make_regression
+from ..core.compilation import REORDERED_SUMS, compiled
+from ..core.errors import check_count
 
 # %% ../../nbs/bayes/cavi.ipynb #3af9afbc
-@_compiled
-def _aggregate(data: _Statistics, u: np.ndarray, traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+@compiled(fastmath=REORDERED_SUMS)
+def aggregate(data: Statistics, u: np.ndarray, traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The lower triangle of S, and h."""
     gram, moment, _, _, starts = data
     n = len(starts) - 1
@@ -53,8 +50,11 @@ def _aggregate(data: _Statistics, u: np.ndarray, traces: np.ndarray) -> tuple[np
     return S, h
 
 
-@_compiled
-def _impact_system(S: np.ndarray, h: np.ndarray, tau: float, prior: _Prior) -> tuple[np.ndarray, np.ndarray]:
+@compiled(fastmath=REORDERED_SUMS)
+def impact_system(
+    S: np.ndarray, h: np.ndarray, tau: float, prior: PriorArrays
+) -> tuple[np.ndarray, np.ndarray]:
+    """The precision (lower triangle) and linear term of the impacts' Gaussian."""
     precision, linear = np.empty(S.shape), np.empty(len(h))
     for i in range(len(h)):
         for k in range(i + 1):
@@ -64,10 +64,17 @@ def _impact_system(S: np.ndarray, h: np.ndarray, tau: float, prior: _Prior) -> t
     return precision, linear
 
 # %% ../../nbs/bayes/cavi.ipynb #83abff9e
-@_compiled
-def _shape_system(
-    data: _Statistics, j: int, u: np.ndarray, mu: np.ndarray, cov_row: np.ndarray, tau: float, prior: _Prior
+@compiled(fastmath=REORDERED_SUMS)
+def shape_system(
+    data: Statistics,
+    j: int,
+    u: np.ndarray,
+    mu: np.ndarray,
+    cov_row: np.ndarray,
+    tau: float,
+    prior: PriorArrays,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """The precision (lower triangle) and linear term of block `j`'s shape."""
     gram, moment, _, _, starts = data
     first, size = starts[j] + 1, starts[j + 1] - starts[j] - 1
     others = np.empty(len(u))
@@ -89,10 +96,11 @@ def _shape_system(
     return precision, linear
 
 # %% ../../nbs/bayes/cavi.ipynb #341a2b1a
-@_compiled
-def _noise_scale(
-    data: _Statistics, S: np.ndarray, h: np.ndarray, mu: np.ndarray, cov: np.ndarray, prior: _Prior
+@compiled(fastmath=REORDERED_SUMS)
+def noise_scale(
+    data: Statistics, S: np.ndarray, h: np.ndarray, mu: np.ndarray, cov: np.ndarray, prior: PriorArrays
 ) -> float:
+    """The scale of the noise variance's inverse gamma."""
     sse = data.yy
     for i in range(len(mu)):
         sse += S[i, i] * (mu[i] ** 2 + cov[i, i]) - 2 * mu[i] * h[i]
@@ -101,32 +109,35 @@ def _noise_scale(
     return prior[3] + sse / 2
 
 # %% ../../nbs/bayes/cavi.ipynb #3f24187d
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _gaussian_factor(precision: np.ndarray, mean: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, float]:
     """Turn the linear term into the mean, in place. Return the covariance, and the KL from the prior."""
-    divergence = _factor(precision)
-    _solve(precision, mean, np.zeros(len(mean)))
-    cov = _covariance(precision)
+    divergence = factor(precision)
+    solve(precision, mean, np.zeros(len(mean)))
+    cov = covariance(precision)
     for i in range(len(mean)):
         divergence += prior[i] * (mean[i] ** 2 + cov[i, i]) - np.log(prior[i]) - 1
     return cov, divergence / 2
 
 
-@_compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _update_impacts_and_noise(
-    data: _Statistics, u: np.ndarray, traces: np.ndarray, tau: float, prior: _Prior
+    data: Statistics, u: np.ndarray, traces: np.ndarray, tau: float, prior: PriorArrays
 ) -> tuple[np.ndarray, np.ndarray, float, float]:
     """The new mu, Sigma and tau, and the bound but for the shapes' divergences."""
-    S, h = _aggregate(data, u, traces)
-    precision, mu = _impact_system(S, h, tau, prior)
+    S, h = aggregate(data, u, traces)
+    precision, mu = impact_system(S, h, tau, prior)
     cov, divergence = _gaussian_factor(precision, mu, prior[0])
     a0, b0 = prior[2], prior[3]
-    a, b = a0 + data.rows / 2, _noise_scale(data, S, h, mu, cov, prior)
+    a, b = a0 + data.rows / 2, noise_scale(data, S, h, mu, cov, prior)
     bound = a0 * np.log(b0) - lgamma(a0) - a * np.log(b) + lgamma(a) - data.rows / 2 * np.log(2 * np.pi)
     return mu, cov, a / b, bound - divergence
 
 # %% ../../nbs/bayes/cavi.ipynb #e2359594
-def _start(data: _Statistics, flat: np.ndarray, prior: _Prior) -> tuple[np.ndarray, np.ndarray, float]:
+def starting_values(
+    data: Statistics, flat: np.ndarray, prior: PriorArrays
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """The impacts' mean and covariance, and the noise precision, under flat lag weights."""
     no_traces = np.zeros(len(prior[0]))
     tau = data.rows / (abs(data.yy - data.moment[0] ** 2 / data.rows) + 2 * prior[3])
     for _ in range(2):
@@ -134,10 +145,10 @@ def _start(data: _Statistics, flat: np.ndarray, prior: _Prior) -> tuple[np.ndarr
     return mu, cov, tau
 
 
-@_compiled
-def _ascend(
-    data: _Statistics,
-    prior: _Prior,
+@compiled(fastmath=REORDERED_SUMS)
+def ascend(
+    data: Statistics,
+    prior: PriorArrays,
     u: np.ndarray,
     start: tuple[np.ndarray, np.ndarray, float],
     tol: float,
@@ -150,7 +161,7 @@ def _ascend(
     for sweep in range(max_iter):
         divergences = 0.0
         for j in range(len(mu)):
-            precision, eta = _shape_system(data, j, u, mu, cov[j], tau, prior)
+            precision, eta = shape_system(data, j, u, mu, cov[j], tau, prior)
             eta_cov, divergence = _gaussian_factor(precision, eta, shape_prior)
             divergences += divergence
             first, traces[j] = starts[j] + 1, 0.0
@@ -179,7 +190,7 @@ class CaviPosterior(Posterior):
     """The mean-field approximation. `elbo` is the bound after each sweep."""
 
     elbo: np.ndarray
-    _prior: _Prior
+    prior_arrays: PriorArrays
     _cov: np.ndarray
     _u: np.ndarray
     _u_cov: np.ndarray
@@ -187,35 +198,37 @@ class CaviPosterior(Posterior):
     @property
     def eta_mean(self) -> np.ndarray:
         """The shape parameters of all the predictors, one after another."""
-        return np.delete(self._u, self._regression.heads)
+        return np.delete(self._u, self.regression.heads)
 
     @property
     def eta_sd(self) -> np.ndarray:
         """Their standard deviations."""
-        return np.sqrt(np.delete(np.diag(self._u_cov), self._regression.heads))
+        return np.sqrt(np.delete(np.diag(self._u_cov), self.regression.heads))
 
-    def _facts(self) -> dict[str, object]:
-        return super()._facts() | {"ELBO": float(self.elbo[-1]), "iterations": len(self.elbo)}
+    def summary_facts(self) -> dict[str, object]:
+        return super().summary_facts() | {"ELBO": float(self.elbo[-1]), "iterations": len(self.elbo)}
 
-    def _sample(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
-        regression, starts = self._regression, self._regression.statistics.starts
-        gamma = (self._gamma[regression.heads] + _normal_draws(rng, self._cov, n_draws))[:, regression.owner]
+    def sample_coefs(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
+        regression, starts = self.regression, self.regression.statistics.starts
+        gamma = (self.gamma_mean[regression.heads] + _normal_draws(rng, self._cov, n_draws))[
+            :, regression.owner
+        ]
         for shape in map(slice, starts[:-1] + 1, starts[1:]):
             gamma[:, shape] *= self._u[shape] + _normal_draws(rng, self._u_cov[shape, shape], n_draws)
-        a = self._prior[2] + len(regression.y) / 2
-        return gamma, np.sqrt(a * self._noise / rng.standard_gamma(a, n_draws))
+        a = self.prior_arrays[2] + len(regression.y) / 2
+        return gamma, np.sqrt(a * self.noise_posterior / rng.standard_gamma(a, n_draws))
 
-    def _whitened(self) -> np.ndarray:
-        return _linearized(self, self._prior, self._u)
+    def whitened(self) -> np.ndarray:
+        return linearized(self, self.prior_arrays, self._u)
 
 # %% ../../nbs/bayes/cavi.ipynb #45b71c1b
 def fit_cavi(
     y: ArrayLike,
-    blocks: _Blocks,
-    basis: _Bases = "almon",
+    blocks: Blocks,
+    basis: Bases = "almon",
     linear: ArrayLike | None = None,
     *,
-    priors: Priors = _PAPER_PRIORS,
+    priors: Priors = PAPER_PRIORS,
     kappa: float = 1.0,
     standardize: bool = False,
     tol: float = 1e-8,
@@ -227,25 +240,25 @@ def fit_cavi(
     `linear` holds further columns with free coefficients. `kappa` widens the impacts' intervals.
     `standardize=True` puts the priors on standardised data and an orthogonal basis: units no longer matter.
     """
-    _check_positive("kappa", kappa)
-    _check_positive("tol", tol)
-    _check_count("max_iter", max_iter, minimum=2)
-    regression = _regression(y, blocks, basis, linear, standardize)
+    check_positive("kappa", kappa)
+    check_positive("tol", tol)
+    check_count("max_iter", max_iter, minimum=2)
+    regression = make_regression(y, blocks, basis, linear, standardize)
     data, u = regression.statistics, regression.flat.copy()
-    prior = _unpack(priors, len(regression.heads))
-    mu, cov, tau, u_cov, elbo, converged = _ascend(
-        data, prior, u, _start(data, u, prior), float(tol), max_iter
+    prior = unpack(priors, len(regression.heads))
+    mu, cov, tau, u_cov, elbo, converged = ascend(
+        data, prior, u, starting_values(data, u, prior), float(tol), max_iter
     )
     if not elbo[-1] - elbo[-2] > -1e-6 * max(abs(elbo[-1]), data.rows):
-        raise _lost_precision()
+        raise lost_precision()
     return CaviPosterior(
-        converged=_warn_unless(converged, f"CAVI was still rising after {max_iter} sweeps. Raise max_iter."),
+        converged=warn_unless(converged, f"CAVI was still rising after {max_iter} sweeps. Raise max_iter."),
         elbo=elbo - data.rows * np.log(regression.y_scale),
-        _regression=regression,
-        _gamma=mu.repeat(data.starts[1:] - data.starts[:-1]) * u,
-        _head_sd=kappa * np.sqrt(cov.diagonal()),
-        _noise=1 / tau,
-        _prior=prior,
+        regression=regression,
+        gamma_mean=mu.repeat(data.starts[1:] - data.starts[:-1]) * u,
+        head_sd=kappa * np.sqrt(cov.diagonal()),
+        noise_posterior=1 / tau,
+        prior_arrays=prior,
         _cov=kappa**2 * cov,
         _u=u,
         _u_cov=u_cov,

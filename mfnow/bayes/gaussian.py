@@ -7,14 +7,12 @@ __all__ = []
 
 # %% ../../nbs/bayes/gaussian.ipynb #91072321
 import numpy as np
-from numba import njit
 
-# %% ../../nbs/bayes/gaussian.ipynb #2055797c
-_compiled = njit(cache=__name__ != "__main__", fastmath={"reassoc", "contract"}, error_model="numpy")
+from ..core.compilation import REORDERED_SUMS, compiled
 
 # %% ../../nbs/bayes/gaussian.ipynb #6f161368
-@_compiled
-def _factor(A: np.ndarray) -> float:
+@compiled(fastmath=REORDERED_SUMS)
+def factor(A: np.ndarray) -> float:
     """Overwrite A's lower triangle with L. Return log det A, which is finite if A is positive definite."""
     for i in range(len(A)):
         for j in range(i + 1):
@@ -28,8 +26,8 @@ def _factor(A: np.ndarray) -> float:
     return log_det
 
 
-@_compiled
-def _solve(L: np.ndarray, h: np.ndarray, z: np.ndarray) -> None:
+@compiled(fastmath=REORDERED_SUMS)
+def solve(L: np.ndarray, h: np.ndarray, z: np.ndarray) -> None:
     """Overwrite h with the mean, or with a draw if z is standard normal."""
     for i in range(len(L)):
         total = 0.0
@@ -45,8 +43,9 @@ def _solve(L: np.ndarray, h: np.ndarray, z: np.ndarray) -> None:
             h[k] -= L[i, k] * value
 
 # %% ../../nbs/bayes/gaussian.ipynb #8213f4e5
-@_compiled
-def _invert_factor(L: np.ndarray) -> np.ndarray:
+@compiled(fastmath=REORDERED_SUMS)
+def invert_factor(L: np.ndarray) -> np.ndarray:
+    """The inverse of a lower triangular matrix."""
     W = np.zeros(L.shape)
     row = np.empty(len(L))
     for i in range(len(L)):
@@ -62,9 +61,10 @@ def _invert_factor(L: np.ndarray) -> np.ndarray:
     return W
 
 
-@_compiled
-def _covariance(L: np.ndarray) -> np.ndarray:
-    W, cov = _invert_factor(L), np.zeros(L.shape)
+@compiled(fastmath=REORDERED_SUMS)
+def covariance(L: np.ndarray) -> np.ndarray:
+    """The inverse of the precision whose Cholesky factor is `L`."""
+    W, cov = invert_factor(L), np.zeros(L.shape)
     for i in range(len(L)):
         for k in range(i, len(L)):
             multiple = W[k, i]

@@ -9,31 +9,31 @@ __all__ = ['GibbsPosterior', 'fit_gibbs']
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
-from .cavi import _aggregate, _impact_system, _noise_scale, _shape_system, _start
-from .gaussian import _factor, _solve
+from .cavi import aggregate, impact_system, noise_scale, shape_system, starting_values
+from .gaussian import factor, solve
 from mfnow.bayes.posterior import (
-    _PAPER_PRIORS,
+    PAPER_PRIORS,
     Posterior,
+    PriorArrays,
     Priors,
-    _linearized,
-    _lost_precision,
-    _Prior,
-    _unpack,
-    _warn_unless,
+    linearized,
+    lost_precision,
+    unpack,
+    warn_unless,
 )
-from .regression import _Bases, _Blocks, _regression, _Statistics
-from ..core.diagnostics import _ess, _rhat
-from ..core.errors import _check_count
-from ..core.model import _generator, _Seed
+from .regression import Bases, Blocks, Statistics, make_regression
+from ..core.compilation import compiled
+from ..core.diagnostics import effective_size, split_rhat
+from ..core.errors import check_count
+from ..core.model import Seed, make_generator
 
 # %% ../../nbs/bayes/gibbs.ipynb #a26219bb
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _chain(
-    data: _Statistics,
-    prior: _Prior,
+    data: Statistics,
+    prior: PriorArrays,
     u: np.ndarray,
     xi: np.ndarray,
     tau: float,
@@ -48,18 +48,18 @@ def _chain(
         for j in range(n):
             first, xi_normals[j] = starts[j] + 1, draw[starts[j]]
             if first < starts[j + 1]:
-                precision, eta = _shape_system(data, j, u, xi, zeros, tau, prior)
-                _factor(precision)
-                _solve(precision, eta, draw[first:])
+                precision, eta = shape_system(data, j, u, xi, zeros, tau, prior)
+                factor(precision)
+                solve(precision, eta, draw[first:])
                 for a in range(len(eta)):
                     u[first + a] = draw[first + a] = eta[a]
-        S, h = _aggregate(data, u, zeros)
-        precision, xi = _impact_system(S, h, tau, prior)
-        _factor(precision)
-        _solve(precision, xi, xi_normals)
+        S, h = aggregate(data, u, zeros)
+        precision, xi = impact_system(S, h, tau, prior)
+        factor(precision)
+        solve(precision, xi, xi_normals)
         for j in range(n):
             draw[starts[j]] = xi[j]
-        tau = gammas[sweep] / _noise_scale(data, S, h, xi, no_cov, prior)
+        tau = gammas[sweep] / noise_scale(data, S, h, xi, no_cov, prior)
         gammas[sweep] = 1 / tau
 
 # %% ../../nbs/bayes/gibbs.ipynb #01ad304f
@@ -69,83 +69,86 @@ class GibbsPosterior(Posterior):
 
     ess: np.ndarray
     rhat: np.ndarray
-    _prior: _Prior
+    prior_arrays: PriorArrays
     _gamma_draws: np.ndarray
     _noise_draws: np.ndarray
 
     @property
     def beta_draws(self) -> np.ndarray:
         """The impacts as (draws, predictors), one chain after another."""
-        return self._impacts(self._xi_draws())
+        return self.of_impacts(self._xi_draws())
 
     @property
     def eta_draws(self) -> np.ndarray:
         """The shape parameters of all the predictors, as (draws, parameters)."""
-        return np.delete(self._u_draws(), self._regression.heads, axis=1)
+        return np.delete(self._u_draws(), self.regression.heads, axis=1)
 
     def _xi_draws(self) -> np.ndarray:
-        return self._gamma_draws[:, self._regression.heads]
+        return self._gamma_draws[:, self.regression.heads]
 
     def _u_draws(self) -> np.ndarray:
-        return self._gamma_draws / self._xi_draws()[:, self._regression.owner]
+        return self._gamma_draws / self._xi_draws()[:, self.regression.owner]
 
-    def _facts(self) -> dict[str, object]:
-        return super()._facts() | {"least ESS": int(self.ess.min()), "largest R-hat": float(self.rhat.max())}
+    def summary_facts(self) -> dict[str, object]:
+        return super().summary_facts() | {
+            "least ESS": int(self.ess.min()),
+            "largest R-hat": float(self.rhat.max()),
+        }
 
-    def _head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
+    def head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         return np.quantile(self._xi_draws(), probabilities, axis=0)
 
-    def _sample(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
+    def sample_coefs(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
         rows = rng.integers(len(self._noise_draws), size=n_draws)
         return self._gamma_draws[rows], np.sqrt(self._noise_draws[rows])
 
-    def _whitened(self) -> np.ndarray:
-        return _linearized(self, self._prior, self._u_draws().mean(axis=0))
+    def whitened(self) -> np.ndarray:
+        return linearized(self, self.prior_arrays, self._u_draws().mean(axis=0))
 
 # %% ../../nbs/bayes/gibbs.ipynb #28bf95ec
 def fit_gibbs(
     y: ArrayLike,
-    blocks: _Blocks,
-    basis: _Bases = "almon",
+    blocks: Blocks,
+    basis: Bases = "almon",
     linear: ArrayLike | None = None,
     *,
-    priors: Priors = _PAPER_PRIORS,
+    priors: Priors = PAPER_PRIORS,
     standardize: bool = False,
     n_draws: int = 2500,
     warmup: int = 500,
     chains: int = 2,
-    seed: _Seed = 0,
+    seed: Seed = 0,
 ) -> GibbsPosterior:
     """Sample the model of `fit_cavi`: each of the `chains` keeps `n_draws` sweeps after `warmup`."""
-    _check_count("n_draws", n_draws, minimum=4)
-    _check_count("warmup", warmup, minimum=0)
-    _check_count("chains", chains)
-    regression, rng = _regression(y, blocks, basis, linear, standardize), _generator(seed)
+    check_count("n_draws", n_draws, minimum=4)
+    check_count("warmup", warmup, minimum=0)
+    check_count("chains", chains)
+    regression, rng = make_regression(y, blocks, basis, linear, standardize), make_generator(seed)
     data, heads, flat = regression.statistics, regression.heads, regression.flat
-    prior = _unpack(priors, len(heads))
-    mu, cov, tau = _start(data, flat, prior)
+    prior = unpack(priors, len(heads))
+    mu, cov, tau = starting_values(data, flat, prior)
     sample = rng.standard_normal((chains, warmup + n_draws, len(flat)))
     noise = rng.standard_gamma(prior[2] + data.rows / 2, (chains, warmup + n_draws))
     for normals, gammas in zip(sample, noise):
         xi = mu + 2 * np.sqrt(cov.diagonal()) * rng.standard_normal(len(mu))
         _chain(data, prior, flat.copy(), xi, tau, normals, gammas)
     if not (np.isfinite(sample).all() and (noise > 0).all()):
-        raise _lost_precision()
+        raise lost_precision()
     xi, noise = sample[:, warmup:, heads], noise[:, warmup:]
     sample[..., heads] = 1.0
     gamma = sample[:, warmup:] * xi[..., regression.owner]
     watched = np.dstack([gamma, noise])
-    rhat = _rhat(watched)
+    rhat = split_rhat(watched)
     warning = f"The Gibbs chains disagree: R-hat is {rhat.max():.2f}. Raise n_draws, or use another method."
     return GibbsPosterior(
-        converged=_warn_unless(rhat.max() <= 1.05, warning),
-        ess=_ess(watched),
+        converged=warn_unless(rhat.max() <= 1.05, warning),
+        ess=effective_size(watched),
         rhat=rhat,
-        _regression=regression,
-        _gamma=gamma.mean(axis=(0, 1)),
-        _head_sd=xi.std(axis=(0, 1)),
-        _noise=float(noise.mean()),
-        _prior=prior,
+        regression=regression,
+        gamma_mean=gamma.mean(axis=(0, 1)),
+        head_sd=xi.std(axis=(0, 1)),
+        noise_posterior=float(noise.mean()),
+        prior_arrays=prior,
         _gamma_draws=gamma.reshape(-1, len(flat)),
         _noise_draws=noise.ravel(),
     )

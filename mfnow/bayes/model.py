@@ -13,24 +13,24 @@ import numpy as np
 import pandas as pd
 
 from .basis import Basis
-from .calibrated import _SHRINKAGE, fit_calibrated
+from .calibrated import SHRINKAGE, fit_calibrated
 from .cavi import fit_cavi
 from .gibbs import fit_gibbs
 from mfnow.bayes.posterior import (
-    _PAPER_PRIORS,
+    PAPER_PRIORS,
     Posterior,
     Priors,
-    _check_positive,
-    _leverage,
-    _tails,
-    _unpack,
+    check_positive,
+    row_leverage,
+    tails,
+    unpack,
 )
-from ..core.errors import DataError, _check_choice, _check_count
-from ..core.linalg import _leave_one_out
+from ..core.errors import DataError, check_choice, check_count
+from ..core.linalg import leave_one_out
 from ..core.model import Model, RegressionFit, Task
-from ..core.plotting import _BLUE, _GREY, _axes, _axes_grid, _label
-from ..data.align import Design, Lags, _check_lags, _LagsSetting, align
-from ..data.record import _is_constant
+from ..core.plotting import BLUE, GREY, axes_grid, house_axes, inert_text
+from ..data.align import Design, Lags, LagsSetting, align, check_lags
+from ..data.record import is_constant
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -50,29 +50,29 @@ class BayesMIDASFit(RegressionFit):
     _predictors: tuple[str, ...]  # the series that have a basis
 
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        regression = self.posterior._regression
-        return regression.y_centre + regression.y_scale * self.posterior._predictive(self._row, rng, n_draws)
+        regression = self.posterior.regression
+        return regression.y_centre + regression.y_scale * self.posterior.predictive(self._row, rng, n_draws)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """The posterior mean, standard deviation and central credible interval of each of `params`."""
-        posterior, regression = self.posterior, self.posterior._regression
+        posterior, regression = self.posterior, self.posterior.regression
         units = regression.y_scale / regression.scale[regression.heads]
-        spread = np.vstack([posterior._head_sd, posterior._head_quantiles(_tails(level))]) * units
+        spread = np.vstack([posterior.head_sd, posterior.head_quantiles(tails(level))]) * units
         intercept = self._coef_draws[:, 0]  # centring mixes it with every other coefficient
-        spread[:, 0] = intercept.std(), *np.quantile(intercept, _tails(level))
+        spread[:, 0] = intercept.std(), *np.quantile(intercept, tails(level))
         return self.params.to_frame("mean").assign(sd=spread[0], lower=spread[1], upper=spread[2])
 
     def profile(self, name: str, level: float = 0.9, normalize: bool = False) -> pd.DataFrame:
         """The lag coefficients of one series with a credible band. `normalize` makes them sum to one."""
-        _check_choice("series", name, self.lag_coefs)
-        regression, estimate = self.posterior._regression, self.lag_coefs[name]
+        check_choice("series", name, self.lag_coefs)
+        regression, estimate = self.posterior.regression, self.lag_coefs[name]
         if name in self._predictors:
             draws = regression.lag_coefs(self._coef_draws, self._predictors.index(name))
         else:
             draws = self._coef_draws[:, 1 : regression.n_free]
         if normalize:
             estimate, draws = estimate / estimate.sum(), draws / draws.sum(axis=1, keepdims=True)
-        lower, upper = np.quantile(draws, _tails(level), axis=0)
+        lower, upper = np.quantile(draws, tails(level), axis=0)
         return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}).rename_axis("lag")
 
     def plot(self, ax: Axes | None = None, level: float = 0.9, normalize: bool = False) -> Any:
@@ -86,26 +86,28 @@ class BayesMIDASFit(RegressionFit):
 
     @cached_property
     def _coef_draws(self) -> np.ndarray:
-        gamma, _ = self.posterior._sample(np.random.default_rng(0), 4000)
-        return self.posterior._regression.in_data_units(gamma)
+        gamma, _ = self.posterior.sample_coefs(np.random.default_rng(0), 4000)
+        return self.posterior.regression.in_data_units(gamma)
 
-    def _facts(self) -> dict[str, Any]:
-        return {"method": self.model.method} | self.posterior._facts()  # type: ignore[attr-defined]
+    def summary_facts(self) -> dict[str, Any]:
+        return {"method": self.model.method} | self.posterior.summary_facts()  # type: ignore[attr-defined]
 
-    def _table(self) -> pd.DataFrame:
+    def summary_table(self) -> pd.DataFrame:
         return self.intervals().rename(columns={"lower": "2.5%", "upper": "97.5%"})
 
 # %% ../../nbs/bayes/model.ipynb #4f67d222
 def _plot_profiles(profiles: Mapping[str, pd.DataFrame], ax: Axes | None) -> Axes:
-    panels = _axes_grid(len(profiles)) if ax is None else [_axes(ax)] * len(profiles)
+    panels = axes_grid(len(profiles)) if ax is None else [house_axes(ax)] * len(profiles)
     for panel, (name, band) in zip(panels, profiles.items()):
-        (line,) = panel.plot(band["estimate"], ".-", label=_label(name), color=_BLUE if ax is None else None)
+        (line,) = panel.plot(
+            band["estimate"], ".-", label=inert_text(name), color=BLUE if ax is None else None
+        )
         shade = panel.fill_between if len(band) > 1 else panel.vlines
         width = 0 if len(band) > 1 else 8
         shade(band.index, band["lower"], band["upper"], color=line.get_color(), alpha=0.2, linewidth=width)
-        panel.axhline(0, color=_GREY, linewidth=0.8)
+        panel.axhline(0, color=GREY, linewidth=0.8)
         panel.locator_params(axis="x", integer=True, min_n_ticks=1)
-        panel.set(xlabel="lag", title=_label(name) if ax is None else "")
+        panel.set(xlabel="lag", title=inert_text(name) if ax is None else "")
     if ax is not None:
         ax.legend(frameon=False)
     return panels[0]
@@ -115,8 +117,8 @@ def _plot_path(posterior: Posterior, ax: Axes | None) -> Axes:
     path = getattr(posterior, "elbo", getattr(posterior, "log_evidence", None))
     if path is None:
         raise DataError("A Gibbs fit has no ELBO. Its summary gives ESS and R-hat instead.")
-    ax = _axes(ax, (4.5, 2.4))
-    ax.plot(np.arange(len(path)) + 1, path, ".-", color=_BLUE)
+    ax = house_axes(ax, (4.5, 2.4))
+    ax.plot(np.arange(len(path)) + 1, path, ".-", color=BLUE)
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="iteration", ylabel="ELBO" if hasattr(posterior, "elbo") else "log evidence")
     return ax
@@ -134,7 +136,7 @@ def _posterior(model: BayesMIDAS, design: Design, predictors: list[str], linear:
     data = design.y, {name: design.blocks[name] for name in predictors}, bases, linear
     if model.method == "calibrated":
         return fit_calibrated(*data, shrinkage=model.shrinkage)
-    priors = model.priors or _PAPER_PRIORS
+    priors = model.priors or PAPER_PRIORS
     if model.method == "cavi":
         return fit_cavi(*data, priors=priors, standardize=True, kappa=model.kappa)
     return fit_gibbs(*data, priors=priors, standardize=True, n_draws=model.n_draws, seed=model.seed)
@@ -145,22 +147,22 @@ def _estimate(model: BayesMIDAS, task: Task) -> BayesMIDASFit:
     design.require_rows(8)
     free = target in design.lags and design.lags[target].weights == "unrestricted"
     linear = design.blocks[target] if free else np.empty((len(design.y), 0))
-    if any(map(_is_constant, [design.y, *linear.T])):
+    if any(map(is_constant, [design.y, *linear.T])):
         raise DataError(f"Series {target!r} is constant over the sample. Give the others more history.")
     predictors = [name for name in design.blocks if not (free and name == target)]
     posterior = _posterior(model, design, predictors, linear)
-    regression = posterior._regression
+    regression = posterior.regression
     row = regression.row([design.new[name] for name in predictors], design.new[target] if free else ())
-    residuals = regression.y_scale * (regression.y - regression.Z @ posterior._gamma)
-    leverage = _leverage(posterior._whitened(), posterior._noise)
+    residuals = regression.y_scale * (regression.y - regression.Z @ posterior.gamma_mean)
+    leverage = row_leverage(posterior.whitened(), posterior.noise_posterior)
     names = ["intercept", *(f"ar{k + 1}" for k in range(linear.shape[1])), *(f"{n}.beta" for n in predictors)]
     own = {target: posterior.linear_mean[1:]} if free else {}
     return BayesMIDASFit(
         model=model,
         task=task,
-        point=float(regression.y_centre + regression.y_scale * row @ posterior._gamma),
+        point=float(regression.y_centre + regression.y_scale * row @ posterior.gamma_mean),
         residuals=pd.Series(residuals, design.periods),
-        loo_residuals=pd.Series(_leave_one_out(residuals, leverage), design.periods),
+        loo_residuals=pd.Series(leave_one_out(residuals, leverage), design.periods),
         params=pd.Series(np.r_[posterior.linear_mean, posterior.beta_mean], names),
         lag_coefs=own | dict(zip(predictors, posterior.lag_coefs)),
         converged=posterior.converged,
@@ -192,7 +194,7 @@ class BayesMIDAS(Model[BayesMIDASFit]):
     its intervals. Gibbs keeps `n_draws` sweeps in each of two chains, started from `seed`.
     """
 
-    lags: _LagsSetting = None
+    lags: LagsSetting = None
     ar: int = 1
     method: str = "calibrated"
     weights: Basis | str = "almon"
@@ -202,18 +204,18 @@ class BayesMIDAS(Model[BayesMIDASFit]):
     n_draws: int = 2500
     seed: int = 0
 
-    def _check(self) -> None:
-        _check_lags(self.lags, self.ar)
+    def check_settings(self) -> None:
+        check_lags(self.lags, self.ar)
         for lags in self.lags.values() if isinstance(self.lags, dict) else [self.lags]:
             if isinstance(lags, Lags) and lags.weights is not None:
                 _basis_of(lags.weights)
         _basis_of(self.weights)
-        _check_choice("method", self.method, ("calibrated", "cavi", "gibbs"))
-        _check_choice("shrinkage", self.shrinkage, _SHRINKAGE)
-        _unpack(_PAPER_PRIORS if self.priors is None else self.priors, 1)
-        _check_positive("kappa", self.kappa)
-        _check_count("n_draws", self.n_draws, minimum=4)
-        _check_count("seed", self.seed, minimum=0)
+        check_choice("method", self.method, ("calibrated", "cavi", "gibbs"))
+        check_choice("shrinkage", self.shrinkage, SHRINKAGE)
+        unpack(PAPER_PRIORS if self.priors is None else self.priors, 1)
+        check_positive("kappa", self.kappa)
+        check_count("n_draws", self.n_draws, minimum=4)
+        check_count("seed", self.seed, minimum=0)
         for setting, methods in _METHODS_OF.items():
             if self.method not in methods and getattr(self, setting) != getattr(BayesMIDAS, setting):
                 raise DataError(f"{setting} needs method={methods[0]!r}. Change the method, or leave it out.")

@@ -14,17 +14,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .regression import _Regression
-from ..core.errors import ConvergenceWarning, DataError, _check_count
-from ..core.model import _generator, _Seed
+from .regression import Regression
+from ..core.errors import ConvergenceWarning, DataError, check_count
+from ..core.model import Seed, make_generator
 from ..core.summary import Summary
 
 # %% ../../nbs/bayes/posterior.ipynb #af14bd89
-def _check_positive(what: str, value: object) -> None:
+def check_positive(what: str, value: object) -> None:
+    """Refuse anything but a positive, finite number."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise DataError(f"{what} must be a positive number, not {value!r}.")
 
-
+# %% ../../nbs/bayes/posterior.ipynb #d7e1db4b
 @dataclass(frozen=True)
 class Priors:
     """The variances of the intercept, of impacts and of shape parameters, and sigma^2's inverse gamma."""
@@ -37,21 +38,23 @@ class Priors:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            _check_positive(f"The prior's {name}", value)
+            check_positive(f"The prior's {name}", value)
+
+# %% ../../nbs/bayes/posterior.ipynb #d49dc8dc
+PAPER_PRIORS = Priors()
+PriorArrays = tuple[np.ndarray, float, float, float]  # the precisions of xi and of eta, then a0 and b0
 
 
-_PAPER_PRIORS = Priors()
-_Prior = tuple[np.ndarray, float, float, float]  # the precisions of xi and of eta, then a0 and b0
-
-
-def _unpack(priors: Priors, n_blocks: int) -> _Prior:
+def unpack(priors: Priors, n_blocks: int) -> PriorArrays:
+    """The priors as the precisions and scalars that compiled code takes."""
     if not isinstance(priors, Priors):
         raise DataError(f"priors must be a Priors, such as Priors(beta=5), not {priors!r}.")
     precisions = np.array([1 / priors.intercept] + [1 / priors.beta] * (n_blocks - 1))
     return precisions, 1 / priors.eta, float(priors.noise_shape), float(priors.noise_scale)
 
 # %% ../../nbs/bayes/posterior.ipynb #2d5a49e3
-def _tails(level: float) -> np.ndarray:
+def tails(level: float) -> np.ndarray:
+    """The probabilities at the two ends of a central interval."""
     if not (isinstance(level, Real) and 0 < level < 1):
         raise DataError(f"An interval needs a level between 0 and 1, such as 0.95, not {level!r}.")
     return np.array([(1 - level) / 2, (1 + level) / 2])
@@ -61,23 +64,23 @@ def _tails(level: float) -> np.ndarray:
 class _Solution:
     """What a method must supply, in working units."""
 
-    _regression: _Regression
-    _gamma: np.ndarray  # the mean
-    _head_sd: np.ndarray
-    _noise: float  # sigma^2
+    regression: Regression
+    gamma_mean: np.ndarray  # the mean
+    head_sd: np.ndarray
+    noise_posterior: float  # sigma^2
 
-    def _head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
-        return self._gamma[self._regression.heads] + np.outer(ndtri(probabilities), self._head_sd)
+    def head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
+        return self.gamma_mean[self.regression.heads] + np.outer(ndtri(probabilities), self.head_sd)
 
-    def _predictive(self, row: np.ndarray, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        gamma, sigma = self._sample(rng, n_draws)
+    def predictive(self, row: np.ndarray, rng: np.random.Generator, n_draws: int) -> np.ndarray:
+        gamma, sigma = self.sample_coefs(rng, n_draws)
         return gamma @ row + sigma * rng.standard_normal(n_draws)
 
-    def _sample(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
+    def sample_coefs(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
         """Draws of gamma and of sigma."""
         raise NotImplementedError
 
-    def _whitened(self) -> np.ndarray:
+    def whitened(self) -> np.ndarray:
         """Regressors with independent standard normal coefficients that mimic this model near its fit."""
         raise NotImplementedError
 
@@ -91,73 +94,77 @@ class Posterior(_Solution):
     @property
     def beta_mean(self) -> np.ndarray:
         """Each predictor's impact: the sum of its lag coefficients."""
-        return self._impacts(self._gamma[self._regression.heads])
+        return self.of_impacts(self.gamma_mean[self.regression.heads])
 
     @property
     def beta_sd(self) -> np.ndarray:
         """The standard deviation of each impact."""
-        return self._impacts(self._head_sd)
+        return self.of_impacts(self.head_sd)
 
     def beta_interval(self, level: float = 0.95) -> np.ndarray:
         """The lower ends and the upper ends of the impacts' central credible intervals."""
-        return self._impacts(self._head_quantiles(_tails(level)))
+        return self.of_impacts(self.head_quantiles(tails(level)))
 
     @property
     def linear_mean(self) -> np.ndarray:
         """The intercept, then the coefficients of the `linear` columns."""
-        return self._regression.in_data_units(self._gamma)[: self._regression.n_free]
+        return self.regression.in_data_units(self.gamma_mean)[: self.regression.n_free]
 
     @property
     def lag_coefs(self) -> list[np.ndarray]:
         """Each predictor's mean lag coefficients, lag 0 first."""
-        coefs = self._regression.in_data_units(self._gamma)
-        return [self._regression.lag_coefs(coefs, j) for j in range(len(self._regression.maps))]
+        coefs = self.regression.in_data_units(self.gamma_mean)
+        return [self.regression.lag_coefs(coefs, j) for j in range(len(self.regression.maps))]
 
     @property
     def sigma(self) -> float:
         """The standard deviation of the errors."""
-        return float(self._regression.y_scale * np.sqrt(self._noise))
+        return float(self.regression.y_scale * np.sqrt(self.noise_posterior))
 
-    def lag_draws(self, n_draws: int = 4000, seed: _Seed = 0) -> list[np.ndarray]:
+    def lag_draws(self, n_draws: int = 4000, seed: Seed = 0) -> list[np.ndarray]:
         """Joint draws of the lag coefficients: a (draws, lags) array for each predictor."""
-        _check_count("n_draws", n_draws)
-        coefs = self._regression.in_data_units(self._sample(_generator(seed), n_draws)[0])
-        return [self._regression.lag_coefs(coefs, j) for j in range(len(self._regression.maps))]
+        check_count("n_draws", n_draws)
+        coefs = self.regression.in_data_units(self.sample_coefs(make_generator(seed), n_draws)[0])
+        return [self.regression.lag_coefs(coefs, j) for j in range(len(self.regression.maps))]
 
     def __repr__(self) -> str:
         table = pd.DataFrame({"beta": self.beta_mean, "sd": self.beta_sd})
         table["2.5%"], table["97.5%"] = self.beta_interval()
-        return repr(Summary(type(self).__name__, self._facts(), table))
+        return repr(Summary(type(self).__name__, self.summary_facts(), table))
 
-    def _impacts(self, of_heads: np.ndarray) -> np.ndarray:
-        regression = self._regression
+    def of_impacts(self, of_heads: np.ndarray) -> np.ndarray:
+        regression = self.regression
         return (of_heads * regression.y_scale / regression.scale[regression.heads])[..., regression.n_free :]
 
-    def _facts(self) -> dict[str, object]:
+    def summary_facts(self) -> dict[str, object]:
         return {"sigma": self.sigma}
 
 # %% ../../nbs/bayes/posterior.ipynb #00fd4fba
-def _leverage(whitened: np.ndarray, noise: float) -> np.ndarray:
+def row_leverage(whitened: np.ndarray, noise: float) -> np.ndarray:
+    """Each row's leverage in a regression whose coefficients have a unit prior."""
     U, s, _ = np.linalg.svd(whitened, full_matrices=False)
     return U**2 @ (s**2 / (s**2 + noise))
 
 
-def _linearized(solution: _Solution, prior: _Prior, u: np.ndarray) -> np.ndarray:
-    regression = solution._regression
-    xi_rms = np.hypot(solution._gamma[regression.heads], solution._head_sd)
+def linearized(solution: _Solution, prior: PriorArrays, u: np.ndarray) -> np.ndarray:
+    """The design of the model made linear at the shapes `u`, scaled to a unit prior."""
+    regression = solution.regression
+    xi_rms = np.hypot(solution.gamma_mean[regression.heads], solution.head_sd)
     whitened = regression.Z * xi_rms[regression.owner] / np.sqrt(prior[1])
     aggregates = np.add.reduceat(regression.Z * u, regression.heads, axis=1)
     whitened[:, regression.heads] = aggregates / np.sqrt(prior[0])
     return whitened
 
 # %% ../../nbs/bayes/posterior.ipynb #7474f4e3
-def _warn_unless(converged: bool, message: str) -> bool:
+def warn_unless(converged: bool, message: str) -> bool:
+    """Warn if the fit has not converged, and return whether it has."""
     if not converged:
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return bool(converged)
 
 
-def _lost_precision() -> DataError:
+def lost_precision() -> DataError:
+    """The error for a fit that rounding has ruined."""
     return DataError(
         "The fit lost all precision: the predictors are collinear or fit y exactly, in units that swamp the "
         "prior. Drop the duplicates, or pass standardize=True."

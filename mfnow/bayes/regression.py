@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .basis import Basis, _lag_map
+from .basis import Basis, make_lag_map
 from ..core.errors import DataError
 
 # %% ../../nbs/bayes/regression.ipynb #c4bf77bf
-class _Statistics(NamedTuple):
+class Statistics(NamedTuple):
     """What the compiled code reads. Block j has the columns from starts[j] up to starts[j + 1]."""
 
     gram: np.ndarray
@@ -27,12 +27,12 @@ class _Statistics(NamedTuple):
     starts: np.ndarray
 
 
-class _Regression(NamedTuple):
+class Regression(NamedTuple):
     """`y` and `Z` in working units: the data less `centre`, over `scale`."""
 
     y: np.ndarray
     Z: np.ndarray
-    statistics: _Statistics
+    statistics: Statistics
     maps: list[np.ndarray]
     flat: np.ndarray  # the u that gives every predictor flat weights
     n_free: int  # the blocks before the first predictor: the intercept and the linear columns
@@ -65,8 +65,8 @@ class _Regression(NamedTuple):
         return coefs[..., first:last] @ self.maps[predictor].T
 
 # %% ../../nbs/bayes/regression.ipynb #8fa2ac86
-_Blocks = Sequence[ArrayLike] | Mapping[str, ArrayLike]
-_Bases = Basis | str | Sequence[Basis | str]
+Blocks = Sequence[ArrayLike] | Mapping[str, ArrayLike]
+Bases = Basis | str | Sequence[Basis | str]
 
 
 def _numbers(name: str, values: ArrayLike) -> np.ndarray:
@@ -76,7 +76,7 @@ def _numbers(name: str, values: ArrayLike) -> np.ndarray:
         raise DataError(f"{name} must be a rectangular array of numbers.") from error
 
 
-def _named_arrays(y: ArrayLike, blocks: _Blocks, linear: ArrayLike | None) -> dict[str, np.ndarray]:
+def _named_arrays(y: ArrayLike, blocks: Blocks, linear: ArrayLike | None) -> dict[str, np.ndarray]:
     """y, each linear column and each block, under the name that an error would use."""
     target = _numbers("y", y)
     if target.ndim != 1 or len(target) < 3:
@@ -97,7 +97,7 @@ def _named_arrays(y: ArrayLike, blocks: _Blocks, linear: ArrayLike | None) -> di
     return arrays
 
 
-def _one_basis_each(basis: _Bases, count: int) -> Sequence[Basis | str]:
+def _one_basis_each(basis: Bases, count: int) -> Sequence[Basis | str]:
     bases = basis if isinstance(basis, list | tuple) else [basis] * count
     if len(bases) != count or not all(isinstance(each, Basis | str) for each in bases):
         raise DataError(f"basis must be a name or a Basis, or a list of {count} of them, not {basis!r}.")
@@ -127,14 +127,15 @@ def _standardize(table: np.ndarray, edges: np.ndarray, names: list[str]) -> tupl
     return centre, scale
 
 
-def _regression(
-    y: ArrayLike, blocks: _Blocks, basis: _Bases, linear: ArrayLike | None, standardize: bool
-) -> _Regression:
+def make_regression(
+    y: ArrayLike, blocks: Blocks, basis: Bases, linear: ArrayLike | None, standardize: bool
+) -> Regression:
+    """Check the arrays and put the lags on their bases, ready for any of the methods."""
     arrays = _named_arrays(y, blocks, linear)
     target, *regressors = arrays.values()
     n_linear = len(regressors) - len(blocks)
     lags, bases = regressors[n_linear:], _one_basis_each(basis, len(blocks))
-    pairs = [_lag_map(each, x.shape[1], standardize) for each, x in zip(bases, lags)]
+    pairs = [make_lag_map(each, x.shape[1], standardize) for each, x in zip(bases, lags)]
     maps, flat = [pair[0] for pair in pairs], np.concatenate([[1.0] * (1 + n_linear), *(p[1] for p in pairs)])
     with np.errstate(all="ignore"):
         # y stands in the intercept's column until the units are settled.
@@ -148,10 +149,10 @@ def _regression(
         )
         target, y_centre, y_scale = Z[:, 0].copy(), centre[0], scale[0]
         Z[:, 0], centre[0], scale[0] = 1.0, 0.0, 1.0
-        statistics = _Statistics(Z.T @ Z, target @ Z, float(target @ target), len(target), starts)
+        statistics = Statistics(Z.T @ Z, target @ Z, float(target @ target), len(target), starts)
         if not np.isfinite(statistics.gram.trace() + statistics.yy + scale.sum() + y_scale):
             raise _unusable(arrays)
-    return _Regression(target, Z, statistics, maps, flat, 1 + n_linear, centre, scale, y_centre, y_scale)
+    return Regression(target, Z, statistics, maps, flat, 1 + n_linear, centre, scale, y_centre, y_scale)
 
 # %% ../../nbs/bayes/regression.ipynb #1757a223
 _PROFILES = {  # of the lag's position, from 0 to 1
@@ -169,7 +170,7 @@ class _Simulated(NamedTuple):
     weights: np.ndarray  # (predictors, lags)
 
 
-def _simulate(
+def simulate_midas(
     seed: int | np.random.Generator,
     J: int = 3,
     T: int = 200,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 # %% ../../nbs/bridge/edge.ipynb #89568a52
-_ORDER, _CLIP, _SHRINK = 3, 4.0, 0.3
+DYNAMICS_ORDER, _CLIP, _SHRINK = 3, 4.0, 0.3
 
 
 class _Dynamics(NamedTuple):
@@ -20,26 +20,28 @@ class _Dynamics(NamedTuple):
     covariance: np.ndarray
 
 
-def _fit_dynamics(x: np.ndarray) -> _Dynamics:
+def fit_dynamics(x: np.ndarray) -> _Dynamics:
     """From (months, series), with NaN where a series has no value."""
     clipped = np.clip(x, -_CLIP, _CLIP)
     mean = np.nanmean(clipped, axis=0)
-    windows = np.lib.stride_tricks.sliding_window_view(clipped - mean, _ORDER + 1, axis=0)
+    windows = np.lib.stride_tricks.sliding_window_view(clipped - mean, DYNAMICS_ORDER + 1, axis=0)
     complete = ~np.isnan(windows).any(axis=2)
     windows = np.where(complete[..., None], windows, 0).transpose(1, 0, 2)
     lags, now = windows[..., -2::-1], windows[..., -1:]
-    phi = np.linalg.solve(lags.transpose(0, 2, 1) @ lags + np.eye(_ORDER), lags.transpose(0, 2, 1) @ now)
+    phi = np.linalg.solve(
+        lags.transpose(0, 2, 1) @ lags + np.eye(DYNAMICS_ORDER), lags.transpose(0, 2, 1) @ now
+    )
     surprises = (now - lags @ phi)[..., 0] / np.sqrt(np.maximum(complete.sum(axis=0), 1))[:, None]
     S = surprises @ surprises.T
     return _Dynamics(mean, phi[..., 0].T, (1 - _SHRINK) * S + np.diag(_SHRINK * np.diag(S) + 1e-8))
 
 # %% ../../nbs/bridge/edge.ipynb #b3088cf8
-def _complete(windows: np.ndarray, share: np.ndarray, dynamics: _Dynamics) -> np.ndarray:
+def complete_edge(windows: np.ndarray, share: np.ndarray, dynamics: _Dynamics) -> np.ndarray:
     """Fill (stretches, months, series) as if only `share` (months, series) of each value were known."""
     mean, phi, S = dynamics
     x = np.nan_to_num(windows - mean)
-    for month in np.flatnonzero((share[_ORDER:] < 1).any(axis=1)) + _ORDER:
-        lags = np.clip(x[:, month - _ORDER : month][:, ::-1], -_CLIP - mean, _CLIP - mean)
+    for month in np.flatnonzero((share[DYNAMICS_ORDER:] < 1).any(axis=1)) + DYNAMICS_ORDER:
+        lags = np.clip(x[:, month - DYNAMICS_ORDER : month][:, ::-1], -_CLIP - mean, _CLIP - mean)
         expected, seen = (phi * lags).sum(axis=1), share[month] == 1
         gain = np.linalg.solve(S[np.ix_(seen, seen)], S[np.ix_(seen, ~seen)])
         guess = expected[:, ~seen] + (x[:, month] - expected)[:, seen] @ gain

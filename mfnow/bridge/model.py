@@ -12,49 +12,49 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .edge import _ORDER, _complete, _fit_dynamics
-from .shrinkage import _robust_scale, _Shrunk, _shrunk_regression
-from ..core.errors import DataError, _check_choice, _check_count
+from .edge import DYNAMICS_ORDER, complete_edge, fit_dynamics
+from .shrinkage import Shrunk, robust_scale, shrunk_regression
+from ..core.errors import DataError, check_choice, check_count
 from ..core.model import Model, RegressionFit, Task
-from ..data.align import Design, Lags, _fill_holes, _listed, _stopped, _warned, align
-from ..data.calendar import _DAYS_IN, _expected_days, _last_complete, _last_days, _periods
-from ..data.record import _is_constant, _Record
+from ..data.align import Design, Lags, align, fill_holes, listed_periods, stopped_series, warned
+from ..data.calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
+from ..data.record import Record, is_constant
 
 # %% ../../nbs/bridge/model.ipynb #b58b5940
-def _usable(task: Task) -> tuple[Task, list[str]]:
+def usable_task(task: Task) -> tuple[Task, list[str]]:
     """The task without the indicators that can say nothing, and a note on each."""
-    records, faults = dict(task.data._records), {}
-    stopped = _stopped(task)
+    records, faults = dict(task.data.records), {}
+    stopped = stopped_series(task)
     for name, record in records.items():
         ordinals, values = record.transformed
-        days = _last_days(ordinals, record.freq)
+        days = last_days(ordinals, record.freq)
         days = days[days <= task.period.asfreq("D", "end").ordinal]
         if name == task.target:
             continue
-        if len(days) < 8 or days[-1] - days[0] < 5 * _DAYS_IN[task.period.freqstr[0]]:
+        if len(days) < 8 or days[-1] - days[0] < 5 * DAYS_IN[task.period.freqstr[0]]:
             faults[name] = "is too short"
-        elif _is_constant(values[: len(days)]):
+        elif is_constant(values[: len(days)]):
             faults[name] = "is constant"
         elif name in stopped:
             faults[name] = f"stopped in {stopped[name]}"
     if faults and len(faults) == len(records) - 1:
         name, fault = next(iter(faults.items()))
         raise DataError(f"Series {name!r} {fault}, and no other indicator is left. Add one, or leave it out.")
-    notes = [_warned(f"Series {name!r} was left out: it {fault}.") for name, fault in faults.items()]
+    notes = [warned(f"Series {name!r} was left out: it {fault}.") for name, fault in faults.items()]
     kept = {name: record for name, record in records.items() if name not in faults}
-    return replace(task, data=task.data._with(kept)), notes
+    return replace(task, data=task.data.with_records(kept)), notes
 
 
-def _monthly(record: _Record) -> tuple[np.ndarray, np.ndarray, float]:
+def _monthly(record: Record) -> tuple[np.ndarray, np.ndarray, float]:
     """The months from first to last, the mean in each or NaN, and the share of the last month that is in."""
     if record.freq == "M":
         return *record.grid, 1.0
     ordinals, values = record.transformed
-    days = _last_days(ordinals, record.freq)
-    months = _periods(days, "D").asfreq("M").asi8
+    days = last_days(ordinals, record.freq)
+    months = period_index(days, "D").asfreq("M").asi8
     counts = np.bincount(months - months[0])
     means = np.bincount(months - months[0], values) / np.where(counts, counts, np.nan)
-    to_come = len(_expected_days(days, _last_days(months[-1:], "M")[0]))
+    to_come = len(expected_days(days, last_days(months[-1:], "M")[0]))
     return np.arange(months[0], months[-1] + 1), means, counts[-1] / (counts[-1] + to_come)
 
 # %% ../../nbs/bridge/model.ipynb #39a8186c
@@ -65,7 +65,7 @@ class _Table(NamedTuple):
     notes: list[str]
 
 
-def _monthly_table(records: list[_Record], first: int, last: int) -> _Table:
+def _monthly_table(records: list[Record], first: int, last: int) -> _Table:
     months = np.arange(first, last + 1)
     values, share = np.full((len(months), len(records)), np.nan), np.ones((len(months), len(records)))
     scale, notes = np.ones(len(records)), []
@@ -73,10 +73,12 @@ def _monthly_table(records: list[_Record], first: int, last: int) -> _Table:
         own, means, last_share = _monthly(record)
         inside = (own >= first) & (own <= last)
         if len(holes := own[np.isnan(means) & inside]):
-            notes.append(f"Series {record.name!r}: filled {_listed(_periods(holes, 'M'))} by interpolation.")
-        means = _fill_holes(means)[0][inside]
+            notes.append(
+                f"Series {record.name!r}: filled {listed_periods(period_index(holes, 'M'))} by interpolation."
+            )
+        means = fill_holes(means)[0][inside]
         spread = means.std() or 1.0
-        scale[j] = spread * _robust_scale(means / spread)
+        scale[j] = spread * robust_scale(means / spread)
         values[own[inside] - first, j] = (means - np.median(means)) / scale[j]
         share[:, j] = np.select([months < own[-1], months == own[-1]], [1, last_share], 0)
     return _Table(values, share, scale, notes)
@@ -97,7 +99,7 @@ class _Equation(NamedTuple):
     loo_residuals: np.ndarray
     monthly_coefs: np.ndarray  # (months, series), for standardised series
     lag_coefs: np.ndarray
-    shrunk: _Shrunk
+    shrunk: Shrunk
 
 
 def _equation(
@@ -106,9 +108,9 @@ def _equation(
     """`full` and `ragged` are (periods, months, series), newest month first, the predicted period last."""
     series, width = full.shape[2], kernels.shape[1]
     X, X_ragged = (np.hstack([*np.swapaxes(kernels @ x[:, :width], 0, 1), lags]) for x in (full, ragged))
-    scale = _robust_scale(X[:-1])
+    scale = robust_scale(X[:-1])
     relative = np.r_[np.ones(series), np.full(series, 0.1), np.ones(lags.shape[1])]
-    shrunk = _shrunk_regression(y, X[:-1] / scale, np.arange(len(scale)), relative)
+    shrunk = shrunk_regression(y, X[:-1] / scale, np.arange(len(scale)), relative)
     coef = shrunk.coef / scale
     missed = (X - X_ragged)[:-1] @ coef
     return _Equation(
@@ -122,13 +124,11 @@ def _equation(
 
 # %% ../../nbs/bridge/model.ipynb #3f517e0a
 def _stretches(
-    task: Task, design: Design, fast: list[_Record]
+    task: Task, design: Design, fast: list[Record]
 ) -> tuple[Design, np.ndarray, np.ndarray, _Table]:
     """The rows that the indicators cover, and their months: in full, and from the ragged edge."""
-    months = round(_DAYS_IN[task.period.freqstr[0]] / _DAYS_IN["M"])
-    ends = _last_complete(
-        _last_days(np.r_[design.periods.asi8, task.period.ordinal], task.period.freqstr), "M"
-    )
+    months = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN["M"])
+    ends = last_complete(last_days(np.r_[design.periods.asi8, task.period.ordinal], task.period.freqstr), "M")
     known = np.array([_monthly(record)[0][[0, -1]] for record in fast], dtype=np.int64).reshape(-1, 2)
     begun = np.sort(known[:, 0])[(len(fast) - 1) // 2] if fast else ends[0] - months
     rows = ends[:-1] - (task.span * months - 1) >= begun if fast else np.ones(len(design.y), bool)
@@ -137,20 +137,20 @@ def _stretches(
     design = replace(design, y=design.y[rows], periods=design.periods[rows], blocks=blocks, shortest=shortest)
     design.require_rows(8)
     ends = ends[np.r_[rows, True]]
-    width = max((task.span + 2) * months, ends[-1] - known[:, 1].min(initial=ends[-1]) + 1) + _ORDER
+    width = max((task.span + 2) * months, ends[-1] - known[:, 1].min(initial=ends[-1]) + 1) + DYNAMICS_ORDER
     table = _monthly_table(fast, ends[0] - width + 1, ends[-1])
     if not rows.all():
         table.notes.append(
             f"The sample begins in {design.periods[0]}, once half of the indicators have begun."
         )
-    for record, start in zip(fast, _periods(known[:, 0], "M")):
+    for record, start in zip(fast, period_index(known[:, 0], "M")):
         if start.ordinal > ends[0]:
             table.notes.append(f"Series {record.name!r} starts late: it stands at its mean before {start}.")
     windows = table.values[(ends - ends[0])[:, None] + np.arange(width)]
     if not fast:
         return design, windows, windows, table
-    dynamics = _fit_dynamics(np.where(table.share == 1, table.values, np.nan))
-    ragged = _complete(windows, table.share[-width:], dynamics)
+    dynamics = fit_dynamics(np.where(table.share == 1, table.values, np.nan))
+    ragged = complete_edge(windows, table.share[-width:], dynamics)
     today = np.where(np.isnan(table.values), dynamics.mean, table.values)
     today[-width:] = ragged[-1]
     return design, today[(ends - ends[0])[:, None] + np.arange(width)][:, ::-1], ragged[:, ::-1], table
@@ -167,17 +167,17 @@ class Bridge(Model[RegressionFit]):
     ar: int = 1
     aggregation: str = "auto"
 
-    def _check(self) -> None:
-        _check_count("ar", self.ar)
-        _check_choice("aggregation", self.aggregation, ("auto", "triangular", "average"))
+    def check_settings(self) -> None:
+        check_count("ar", self.ar)
+        check_choice("aggregation", self.aggregation, ("auto", "triangular", "average"))
 
     def estimate(self, task: Task) -> RegressionFit:
         if task.period.freqstr[0] in "DW":
             raise DataError(
                 f"A bridge needs a monthly or slower target, and {task.target!r} is not. Use MIDAS."
             )
-        usable, notes = _usable(task)
-        others = [record for name, record in usable.data._records.items() if name != task.target]
+        usable, notes = usable_task(task)
+        others = [record for name, record in usable.data.records.items() if name != task.target]
         fast = [record for record in others if record.freq[0] in "DWM"]
         slow = usable.data.select([task.target, *(record.name for record in others if record not in fast)])
         design, full, ragged, table = _stretches(
@@ -186,7 +186,7 @@ class Bridge(Model[RegressionFit]):
         lags = np.hstack([np.vstack([block, design.new[name]]) for name, block in design.blocks.items()])
         spread = np.where(lags.std(axis=0) > 0, lags.std(axis=0), 1.0)
         lags = (lags - np.median(lags[:-1], axis=0)) / spread
-        months = round(_DAYS_IN[task.period.freqstr[0]] / _DAYS_IN["M"])
+        months = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN["M"])
         choices = (
             ["triangular", "average"][: min(months, 2)] if self.aggregation == "auto" else [self.aggregation]
         )

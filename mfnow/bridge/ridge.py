@@ -12,12 +12,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from .model import _usable
-from .shrinkage import _robust_scale, _shrunk_regression
-from ..core.errors import _check_count
+from .model import usable_task
+from .shrinkage import robust_scale, shrunk_regression
+from ..core.errors import check_count
 from ..core.model import Model, RegressionFit, Task
 from ..data.align import align
-from ..data.calendar import _DAYS_IN
+from ..data.calendar import DAYS_IN
 
 # %% ../../nbs/bridge/ridge.ipynb #9a061e51
 @cache
@@ -34,13 +34,13 @@ class RidgeMIDAS(Model[RegressionFit]):
     ar: int = 1
     periods: int = 3
 
-    def _check(self) -> None:
-        _check_count("ar", self.ar)
-        _check_count("periods", self.periods)
+    def check_settings(self) -> None:
+        check_count("ar", self.ar)
+        check_count("periods", self.periods)
 
     def estimate(self, task: Task) -> RegressionFit:
-        usable, notes = _usable(task)
-        spacing = {name: _DAYS_IN[record.freq[0]] for name, record in usable.data._records.items()}
+        usable, notes = usable_task(task)
+        spacing = {name: DAYS_IN[record.freq[0]] for name, record in usable.data.records.items()}
         per_period = {name: spacing[task.target] / days for name, days in spacing.items()}
         lags = {name: int(np.clip(round(self.periods * each), 2, 260)) for name, each in per_period.items()}
         design = align(usable, lags | {task.target: self.ar}, optional=True)
@@ -49,11 +49,11 @@ class RidgeMIDAS(Model[RegressionFit]):
         for name, block in design.blocks.items():
             basis = _lag_basis(block.shape[1], per_period[name]) / (block.std() or 1.0)
             x = (np.vstack([block, design.new[name]]) - np.median(block)) @ basis
-            scale = np.linalg.norm(_robust_scale(x[:-1]))
+            scale = np.linalg.norm(robust_scale(x[:-1]))
             bases[name] = basis / scale
             columns.append(x / scale)
         X, groups = np.hstack(columns), np.repeat(range(len(columns)), [x.shape[1] for x in columns])
-        shrunk = _shrunk_regression(design.y, X[:-1], groups, np.ones(len(groups)))
+        shrunk = shrunk_regression(design.y, X[:-1], groups, np.ones(len(groups)))
         lag_coefs = {name: basis @ shrunk.coef[groups == j] for j, (name, basis) in enumerate(bases.items())}
         return RegressionFit(
             model=self,

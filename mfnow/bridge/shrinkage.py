@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import cholesky
 from scipy.linalg.lapack import dtrtri
 
-from ..core.linalg import _leave_one_out
+from ..core.linalg import leave_one_out
 
 # %% ../../nbs/bridge/shrinkage.ipynb #39149097
 class _Posterior(NamedTuple):
@@ -35,25 +35,25 @@ _POOLING, _TAIL, _EXTREME, _DRIFT, _SWEEPS = 6.0, 8.0, 4.0, 1e-3, 12
 _FREQUENCIES = (np.arange(6) + 0.5) * np.pi
 
 
-def _robust_scale(values: np.ndarray) -> np.ndarray:
+def robust_scale(values: np.ndarray) -> np.ndarray:
     """Each column's standard deviation once its outer 2% are pulled in."""
     ordered, tail = np.sort(values, axis=0), len(values) // 50
     scale = np.clip(values, ordered[tail], ordered[-1 - tail]).std(axis=0)
     return np.where(scale > 1e-9, scale, np.maximum(values.std(axis=0), 1e-9))
 
 
-class _Shrunk(NamedTuple):
+class Shrunk(NamedTuple):
     intercept: float  # at the end of the sample
     coef: np.ndarray
     residuals: np.ndarray
     loo_residuals: np.ndarray
 
 
-def _shrunk_regression(y: np.ndarray, X: np.ndarray, groups: np.ndarray, relative: np.ndarray) -> _Shrunk:
+def shrunk_regression(y: np.ndarray, X: np.ndarray, groups: np.ndarray, relative: np.ndarray) -> Shrunk:
     """Regress `y` on standardised columns, whose prior variances are `relative` times their group's."""
     T, k = X.shape
     centre, spread = np.median(y), y.std()
-    scale = spread * float(_robust_scale(y / spread))
+    scale = spread * float(robust_scale(y / spread))
     z = (y - centre) / scale
     design = np.column_stack([X, np.ones(T), np.cos(np.outer(np.arange(1, T + 1) / T, _FREQUENCIES))])
     extremity = np.maximum((X**2).mean(axis=1) / _EXTREME, 1)
@@ -70,4 +70,4 @@ def _shrunk_regression(y: np.ndarray, X: np.ndarray, groups: np.ndarray, relativ
         v = (squares + _POOLING * common) / (determined + _POOLING)
         sigma2 = max((w * e**2 / extremity).sum() / (T - leverage.sum()), 1e-8)
         w = (_TAIL + 1) / (_TAIL + (e**2 + leverage * noise) / extremity / sigma2)
-    return _Shrunk(centre + scale * b[k], scale * b[:k], scale * e, scale * _leave_one_out(e, leverage))
+    return Shrunk(centre + scale * b[k], scale * b[:k], scale * e, scale * leave_one_out(e, leverage))

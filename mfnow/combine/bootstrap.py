@@ -14,7 +14,7 @@ import numpy as np
 from ..core.recursion import Recursion
 
 # %% ../../nbs/combine/bootstrap.ipynb #faa0336f
-class _Members(NamedTuple):
+class Members(NamedTuple):
     """Forecasts and centred residuals, with one row per date."""
 
     direct_points: np.ndarray  # (direct,)
@@ -25,7 +25,7 @@ class _Members(NamedTuple):
     iterated_weights: np.ndarray
 
 
-def _simulate(members: _Members, rows: np.ndarray, span: int) -> np.ndarray:
+def simulate_members(members: Members, rows: np.ndarray, span: int) -> np.ndarray:
     """Each member's sum over the span, (members, draws), direct ones first. `rows` is (steps, draws)."""
     steps, draws = rows.shape
     direct = (members.direct_points + members.direct_errors[rows[-1]]).T
@@ -49,20 +49,22 @@ def _simulate(members: _Members, rows: np.ndarray, span: int) -> np.ndarray:
     return np.vstack([direct, iterated])
 
 
-def _combined(members: _Members, rows: np.ndarray, span: int) -> np.ndarray:
-    return np.r_[members.direct_weights, members.iterated_weights] @ _simulate(members, rows, span)
+def combined_draws(members: Members, rows: np.ndarray, span: int) -> np.ndarray:
+    """The combination's sum over the span, for each column of drawn `rows`."""
+    return np.r_[members.direct_weights, members.iterated_weights] @ simulate_members(members, rows, span)
 
 # %% ../../nbs/combine/bootstrap.ipynb #ebc8439d
-def _blocks(complete: np.ndarray, last_usable: np.ndarray, steps: int) -> np.ndarray:
+def drawable_blocks(complete: np.ndarray, last_usable: np.ndarray, steps: int) -> np.ndarray:
     """Every run of `steps` complete dates that ends on a usable one, as (steps, blocks)."""
     ends = np.flatnonzero(last_usable)
     rows = ends[ends >= steps - 1] - np.arange(steps)[::-1, None]
     return rows[:, complete[rows].all(axis=0)]
 
 
-def _draw_rows(
+def draw_rows(
     blocks: np.ndarray, independent_steps: bool, rng: np.random.Generator, n_draws: int
 ) -> np.ndarray:
+    """Random dates for each step of each draw: whole blocks, or each step by itself."""
     if independent_steps:
         return rng.choice(np.unique(blocks), size=(len(blocks), n_draws))
     return blocks[:, rng.integers(blocks.shape[1], size=n_draws)]

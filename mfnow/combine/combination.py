@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .bootstrap import _blocks, _combined, _draw_rows, _Members, _simulate
+from .bootstrap import Members, combined_draws, draw_rows, drawable_blocks, simulate_members
 from .volatility import filtered_scale
-from .weights import _RULES, _weigh
-from ..core.errors import DataError, DataWarning, _check_choice, _check_count
-from ..core.model import Fit, Model, Task, _named_models
-from ..core.plotting import _BLUE, _GREY, _axes, _label
-from ..data.align import _warned
-from ..data.calendar import _periods
+from .weights import WEIGHT_RULES, weigh
+from ..core.errors import DataError, DataWarning, check_choice, check_count
+from ..core.model import Fit, Model, Task, named_models
+from ..core.plotting import BLUE, GREY, house_axes, inert_text
+from ..data.align import warned
+from ..data.calendar import period_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,12 +37,12 @@ def _out_of_sample_errors(model: Model, task: Task, holdout: int) -> pd.Series:
     for position in range(max(len(history) - holdout, task.steps), len(history)):
         period = history.index[position]
         then = task.data.as_of(min(period.end_time.normalize() + distance, task.data.date))
-        target = then._record(task.target).before(history.index[position - task.steps + 1].ordinal)
+        target = then.record(task.target).before(history.index[position - task.steps + 1].ordinal)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # the fit for today has said the same
                 fit = model.fit(
-                    then._with({**then._records, task.target: target}), task.target, period, task.span
+                    then.with_records({**then.records, task.target: target}), task.target, period, task.span
                 )
         except DataError:  # too little data then; the count of shared dates is checked later
             continue
@@ -60,7 +60,7 @@ def _past_errors(fit: Fit, dates: pd.PeriodIndex, loo: bool) -> np.ndarray:
 
 # %% ../../nbs/combine/combination.ipynb #25d8bdc4
 class _Bootstrap(NamedTuple):
-    members: _Members
+    members: Members
     blocks: np.ndarray  # (steps, blocks): the rows that may be drawn
     order: np.ndarray  # where each model stands in `members`, which lists the direct ones first
 
@@ -68,7 +68,9 @@ class _Bootstrap(NamedTuple):
 def _shared_blocks(fits: Mapping[str, Fit], errors: Sequence[np.ndarray], steps: int) -> np.ndarray:
     present: Any = np.array([~np.isnan(each).any(axis=1) for each in errors])
     iterated = np.array([fit.recursion is not None for fit in fits.values()])
-    blocks = _blocks(present[iterated].all(axis=0), present.all(axis=0), steps if iterated.any() else 1)
+    blocks = drawable_blocks(
+        present[iterated].all(axis=0), present.all(axis=0), steps if iterated.any() else 1
+    )
     if blocks.shape[1] < 20:
         shortest = list(fits)[present.sum(axis=1).argmin()]
         message = (
@@ -92,7 +94,7 @@ def _assemble(
     recursions = {i: fit.recursion for i, fit in enumerate(fits) if fit.recursion is not None}
     drawn = [blocks[-1] if i in direct else np.unique(blocks) for i in range(len(fits))]
     centred = [each - centre * each[rows].mean(axis=0) for each, rows in zip(errors, drawn)]
-    members = _Members(
+    members = Members(
         direct_points=np.array([fits[i].point for i in direct]),
         direct_errors=np.hstack([errors[0][:, :0], *(centred[i] for i in direct)]),
         direct_weights=weights[direct],
@@ -117,7 +119,7 @@ def _without_shocks(bootstrap: _Bootstrap, span: int) -> np.ndarray:
         direct_errors=np.zeros_like(members.direct_errors),
         shocks=[np.zeros_like(each) for each in members.shocks],
     )
-    return _simulate(calm, bootstrap.blocks[:, :1], span)[bootstrap.order, 0]
+    return simulate_members(calm, bootstrap.blocks[:, :1], span)[bootstrap.order, 0]
 
 # %% ../../nbs/combine/combination.ipynb #ca9b1785
 def _scale_ratios(errors: np.ndarray, steps: int, scale_of: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -135,37 +137,37 @@ class CombinationFit(Fit):
 
     members: Mapping[str, Fit]
     _means: np.ndarray
-    _bootstrap: _Bootstrap
+    bootstrap: _Bootstrap
     _scaled_errors: np.ndarray | None
 
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
         if self._scaled_errors is not None:
             return self.point + rng.choice(self._scaled_errors - self._scaled_errors.mean(), n_draws)
-        members, blocks, _ = self._bootstrap
-        return _combined(
-            members, _draw_rows(blocks, not len(members.direct_points), rng, n_draws), self.task.span
+        members, blocks, _ = self.bootstrap
+        return combined_draws(
+            members, draw_rows(blocks, not len(members.direct_points), rng, n_draws), self.task.span
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Each member's forecast, sized by its weight, around the combined one."""
-        ax = _axes(ax, (6.5, 1.2 + 0.25 * len(self.members)))
-        table = self._members()[::-1]
-        ax.axvline(self.point, color=_GREY, linestyle="--")
-        ax.scatter(table["mean"], range(len(table)), s=10 + 300 * table["weight"], color=_BLUE)
-        ax.set_yticks(range(len(table)), map(_label, table.index))
-        ax.set(xlabel=_label(f"{self.task.target} in {self.task.period}"), ylim=(-0.6, len(table) - 0.4))
+        ax = house_axes(ax, (6.5, 1.2 + 0.25 * len(self.members)))
+        table = self.member_table()[::-1]
+        ax.axvline(self.point, color=GREY, linestyle="--")
+        ax.scatter(table["mean"], range(len(table)), s=10 + 300 * table["weight"], color=BLUE)
+        ax.set_yticks(range(len(table)), map(inert_text, table.index))
+        ax.set(xlabel=inert_text(f"{self.task.target} in {self.task.period}"), ylim=(-0.6, len(table) - 0.4))
         return ax
 
-    def _members(self) -> pd.DataFrame:
+    def member_table(self) -> pd.DataFrame:
         return pd.DataFrame({"mean": self._means, "weight": self.params})
 
-    _table = _members
+    summary_table = member_table
 
 # %% ../../nbs/combine/combination.ipynb #6e274c84
 def _given_weights(weights: Mapping[str, float] | Sequence[float], names: list[str]) -> np.ndarray:
     if isinstance(weights, Mapping):
         for name in weights:
-            _check_choice("member", name, names)
+            check_choice("member", name, names)
         weights = [weights.get(name, np.nan) for name in names]
     values = np.asarray(weights, dtype=float)
     if values.shape != (len(names),) or not (
@@ -178,7 +180,7 @@ def _given_weights(weights: Mapping[str, float] | Sequence[float], names: list[s
 def _fit_members(model: Combination, task: Task) -> tuple[dict[str, Fit], tuple[str, ...]]:
     """The members' fits, and their notes without repeats."""
     fits, failures = {}, {}
-    for name, member in _named_models(model.models).items():
+    for name, member in named_models(model.models).items():
         try:
             plain = type(member).fit is Model.fit
             fits[name] = (
@@ -190,14 +192,14 @@ def _fit_members(model: Combination, task: Task) -> tuple[dict[str, Fit], tuple[
             failures[name] = error
     if not fits:
         raise next(iter(failures.values()))
-    notes = [_warned(f"Member {name!r} was left out. {error}") for name, error in failures.items()]
+    notes = [warned(f"Member {name!r} was left out. {error}") for name, error in failures.items()]
     return fits, tuple(dict.fromkeys([*notes, *(note for fit in fits.values() for note in fit.notes)]))
 
 # %% ../../nbs/combine/combination.ipynb #4db2c811
 def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> CombinationFit:
     """Weigh fitted members and prepare their bootstrap."""
-    target = task.data._record(task.target)
-    dates, drawn = _periods(target.grid[0], target.freq), dict(fits)
+    target = task.data.record(task.target)
+    dates, drawn = period_index(target.grid[0], target.freq), dict(fits)
     for name, fit in fits.items() if model.residuals == "out_of_sample" else []:
         past = _out_of_sample_errors(fit.model, task, model.holdout)
         drawn[name] = Fit(model=fit.model, task=task, point=fit.point, residuals=past)
@@ -205,16 +207,16 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
     blocks = _shared_blocks(drawn, errors, task.steps)
     if isinstance(model.weights, str):
         record = np.column_stack([_horizon_errors(*member, blocks) for member in zip(drawn.values(), errors)])
-        weights = _weigh(model.weights, record, task.steps, model.discount)
+        weights = weigh(model.weights, record, task.steps, model.discount)
     else:
-        names = list(_named_models(model.models))
+        names = list(named_models(model.models))
         given = dict(zip(names, _given_weights(model.weights, names)))
         weights = _given_weights([given[name] for name in fits], list(fits))
     bootstrap = _assemble(list(drawn.values()), errors, weights, blocks)
     means = _without_shocks(bootstrap, task.span)
     point = float(weights @ means)
     uncentred = _assemble(list(drawn.values()), errors, weights, blocks, centre=False).members
-    residuals = _combined(uncentred, blocks, task.span) - point
+    residuals = combined_draws(uncentred, blocks, task.span) - point
     scaled = None
     if model.volatility:
         scale_of = model.volatility if callable(model.volatility) else filtered_scale
@@ -228,7 +230,7 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
         converged=all(fit.converged for fit in fits.values()),
         members=fits,
         _means=means,
-        _bootstrap=bootstrap,
+        bootstrap=bootstrap,
         _scaled_errors=scaled,
     )
 
@@ -251,14 +253,14 @@ class Combination(Model[CombinationFit]):
     holdout: int = 40
     skip_failures: bool = False
 
-    def _check(self) -> None:
-        names = list(_named_models(self.models))
+    def check_settings(self) -> None:
+        names = list(named_models(self.models))
         if isinstance(self.weights, str):
-            _check_choice("weights", self.weights, _RULES)
+            check_choice("weights", self.weights, WEIGHT_RULES)
         else:
             _given_weights(self.weights, names)
-        _check_choice("residuals", self.residuals, ("in_sample", "loo", "out_of_sample"))
-        _check_count("holdout", self.holdout, minimum=8)
+        check_choice("residuals", self.residuals, ("in_sample", "loo", "out_of_sample"))
+        check_count("holdout", self.holdout, minimum=8)
         if not 0 < self.discount <= 1:
             raise DataError(f"discount must be above 0 and at most 1, not {self.discount!r}.")
         if not (isinstance(self.volatility, bool) or callable(self.volatility)):

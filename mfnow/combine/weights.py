@@ -8,10 +8,10 @@ __all__ = []
 # %% ../../nbs/combine/weights.ipynb #40700e54
 import numpy as np
 
-from ..evaluate.comparisons import diebold_mariano
+from ..core.significance import mean_is_zero
 
 # %% ../../nbs/combine/weights.ipynb #0192c48d
-_RULES = ("equal", "inverse_mse", "discounted_mse", "epa")
+WEIGHT_RULES = ("equal", "inverse_mse", "discounted_mse", "epa")
 
 
 def _inverse_mse(errors: np.ndarray, discount: float = 1.0) -> np.ndarray:
@@ -21,14 +21,13 @@ def _inverse_mse(errors: np.ndarray, discount: float = 1.0) -> np.ndarray:
 
 
 def _equal_ability(errors: np.ndarray, horizon: int, level: float = 0.05) -> np.ndarray:
-    best = errors[:, (errors**2).sum(axis=0).argmin()]
-    kept = np.array(
-        [np.array_equal(e, best) or diebold_mariano(e, best, horizon).pvalue > level for e in errors.T]
-    )
+    losses = (errors / (np.abs(errors).max() or 1.0)) ** 2
+    best = losses[:, losses.sum(axis=0).argmin()]
+    kept = np.array([mean_is_zero(loss - best, horizon)[1] > level for loss in losses.T])
     return kept / kept.sum()
 
 
-def _weigh(rule: str, errors: np.ndarray, horizon: int, discount: float) -> np.ndarray:
+def weigh(rule: str, errors: np.ndarray, horizon: int, discount: float) -> np.ndarray:
     """The weights under `rule`, from errors with a row per date and a column per model."""
     if rule == "equal":
         return np.full(errors.shape[1], 1 / errors.shape[1])

@@ -26,14 +26,14 @@ def _within_and_total(halves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return within, np.where(np.ptp(halves, axis=(0, 1)) > 0, total, np.nan)
 
 
-def _rhat(draws: np.ndarray) -> np.ndarray:
+def split_rhat(draws: np.ndarray) -> np.ndarray:
     """Split R-hat of each parameter in (chains, draws, parameters)."""
     within, total = _within_and_total(_halves(draws))
     with np.errstate(divide="ignore"):
         return np.sqrt(total / within)
 
 # %% ../../nbs/core/diagnostics.ipynb #22823d09
-def _ess(draws: np.ndarray) -> np.ndarray:
+def effective_size(draws: np.ndarray) -> np.ndarray:
     """Effective sample size of each parameter in (chains, draws, parameters), over all the chains."""
     halves = _halves(draws)
     count, n, _ = halves.shape

@@ -23,7 +23,7 @@ class ConvergenceWarning(UserWarning):
     """An iterative fit stopped before it converged."""
 
 # %% ../../nbs/core/errors.ipynb #900e1d30
-def _check_choice(what: str, value: object, choices: Iterable[str]) -> None:
+def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
     """Refuse a `value` that is not among `choices`, and suggest the nearest one."""
     known = list(choices)
     if isinstance(value, str) and value in known:
@@ -35,7 +35,7 @@ def _check_choice(what: str, value: object, choices: Iterable[str]) -> None:
     raise DataError(f"Unknown {what} {value!r}.{guess} Use one of: {listed}.")
 
 
-def _check_count(what: str, value: object, minimum: int = 1) -> None:
+def check_count(what: str, value: object, minimum: int = 1) -> None:
     """Refuse anything but a whole number of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise DataError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")

@@ -14,10 +14,11 @@ from uuid import uuid4
 from .errors import DataError
 
 # %% ../../nbs/core/files.ipynb #c177e545
-_Path = str | os.PathLike[str]
+FileName = str | os.PathLike[str]
 
 
-def _as_path(path: _Path) -> Path:
+def as_path(path: FileName) -> Path:
+    """The file name as a `Path`, with ~ expanded."""
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"{path!r} is not a file name. Give a string or a Path.")
     return Path(path).expanduser()
@@ -37,9 +38,9 @@ def _replace(file: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _write_atomically(path: _Path, content: str | bytes) -> None:
+def write_atomically(path: FileName, content: str | bytes) -> None:
     """Write all of `content` (text as UTF-8), or leave `path` as it was."""
-    file, encoded = _as_path(path), content.encode() if isinstance(content, str) else content
+    file, encoded = as_path(path), content.encode() if isinstance(content, str) else content
     try:
         if file.exists() and not file.is_file():
             file.write_bytes(encoded)

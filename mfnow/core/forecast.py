@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .errors import DataError
-from .plotting import _BLUE, _GREY, _axes, _label
+from .plotting import BLUE, GREY, house_axes, inert_text
 from .summary import Summary
 
 if TYPE_CHECKING:
@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 __all__ = ['Forecast']
 
 # %% ../../nbs/core/forecast.ipynb #7a8b886f
-_LEVELS = (0.68, 0.9, 0.95)
+INTERVAL_LEVELS = (0.68, 0.9, 0.95)
 
-
+# %% ../../nbs/core/forecast.ipynb #0d844f92
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forecast:
     """The predictive distribution of `target`, summed over the `span` periods that end at `period`."""
@@ -61,7 +61,7 @@ class Forecast:
         lower, upper = self.quantile([(1 - level) / 2, (1 + level) / 2])
         return float(lower), float(upper)
 
-    def to_frame(self, levels: tuple[float, ...] = _LEVELS) -> pd.DataFrame:
+    def to_frame(self, levels: tuple[float, ...] = INTERVAL_LEVELS) -> pd.DataFrame:
         """One row: target, period, as_of, mean, std, lower_68, upper_68, and so on."""
         row = {name: getattr(self, name) for name in ("target", "period", "as_of", "mean", "std")}
         for level in levels:
@@ -70,7 +70,7 @@ class Forecast:
 
     def plot(self, ax: Axes | None = None, periods: int = 12) -> Axes:
         """A fan chart that follows the last `periods` known values."""
-        return _fan_chart(self, _axes(ax), periods)
+        return _fan_chart(self, house_axes(ax), periods)
 
     def __repr__(self) -> str:
         return repr(_describe(self))
@@ -87,7 +87,7 @@ def _headline(forecast: Forecast) -> str:
 def _describe(forecast: Forecast) -> Summary:
     decimals = int(np.clip(2 - np.floor(np.log10(forecast.std or 1.0)), 0, 12))
     facts = {"mean": f"{forecast.mean:.{decimals}f}"}
-    for level in _LEVELS:
+    for level in INTERVAL_LEVELS:
         lower, upper = forecast.interval(level)
         facts[f"{level:.0%} interval"] = f"{lower:.{decimals}f} to {upper:.{decimals}f}"
     members = forecast.components
@@ -103,22 +103,22 @@ def _fan_chart(forecast: Forecast, ax: Axes, periods: int) -> Axes:
     start, level_at_start = forecast.period.start_time, forecast.mean
     if forecast.history is not None and len(forecast.history) >= forecast.span:
         past = forecast.history.rolling(forecast.span).sum().dropna().tail(periods)
-        ax.plot(past.index.end_time, past.to_numpy(), "o-", color=_GREY, markersize=3, label="published")
+        ax.plot(past.index.end_time, past.to_numpy(), "o-", color=GREY, markersize=3, label="published")
         start, level_at_start = past.index[-1].end_time, past.iloc[-1]
     dates = pd.DatetimeIndex([start, end])
-    for level, alpha in zip(_LEVELS, (0.45, 0.25, 0.12)):
+    for level, alpha in zip(INTERVAL_LEVELS, (0.45, 0.25, 0.12)):
         lower, upper = ([level_at_start, bound] for bound in forecast.interval(level))
-        ax.fill_between(dates, lower, upper, color=_BLUE, alpha=alpha, linewidth=0, label=f"{level:.0%}")
-    ax.plot(dates, [level_at_start, forecast.mean], "o--", color=_BLUE, markevery=[1])
+        ax.fill_between(dates, lower, upper, color=BLUE, alpha=alpha, linewidth=0, label=f"{level:.0%}")
+    ax.plot(dates, [level_at_start, forecast.mean], "o--", color=BLUE, markevery=[1])
     ax.annotate(
         f"{forecast.mean:.3g}",
         (1, forecast.mean),
         xycoords=("axes fraction", "data"),
         va="center",
-        color=_BLUE,
+        color=BLUE,
     )
     locator = AutoDateLocator(minticks=3, maxticks=8)
     ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
-    ax.set_title(_label(_headline(forecast)), loc="left")
+    ax.set_title(inert_text(_headline(forecast)), loc="left")
     ax.legend(frameon=False, ncols=4, fontsize="small", loc="best")
     return ax

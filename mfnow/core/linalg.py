@@ -19,12 +19,13 @@ class _LeastSquares(NamedTuple):
     rank: int
 
 
-def _leave_one_out(residuals: np.ndarray, leverage: np.ndarray) -> np.ndarray:
+def leave_one_out(residuals: np.ndarray, leverage: np.ndarray) -> np.ndarray:
+    """The residuals that each row would have had if left out of the fit."""
     # A row with leverage 1 is fitted exactly and says nothing about errors: keep 0/0 out.
     return (residuals.T / np.maximum(1 - leverage, 1e-6)).T
 
 
-def _least_squares(X: np.ndarray, y: np.ndarray) -> _LeastSquares:
+def fit_least_squares(X: np.ndarray, y: np.ndarray) -> _LeastSquares:
     """Regress `y`, a vector or one column per equation, on `X`."""
     lengths = np.linalg.norm(X, axis=0)
     lengths[lengths == 0] = 1.0
@@ -33,4 +34,4 @@ def _least_squares(X: np.ndarray, y: np.ndarray) -> _LeastSquares:
     U, root = U[:, :rank], Vt[:rank].T / s[:rank] / lengths[:, None]
     coef = root @ (U.T @ y)
     residuals = y - X @ coef
-    return _LeastSquares(coef, residuals, _leave_one_out(residuals, (U**2).sum(axis=1)), root @ root.T, rank)
+    return _LeastSquares(coef, residuals, leave_one_out(residuals, (U**2).sum(axis=1)), root @ root.T, rank)

@@ -5,23 +5,21 @@
 # %% ../../nbs/core/model.ipynb #716a6683
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
-from .errors import DataError, _check_count
+from .errors import DataError, check_count
 from .forecast import Forecast
-from .plotting import _BLUE, _GREY, _axes, _axes_grid, _label
+from .plotting import BLUE, GREY, axes_grid, house_axes, inert_text
 from .recursion import Recursion
 from .summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from mfnow.data.panel import Panel
 
 # %% auto #0
 __all__ = ['Task', 'Fit', 'RegressionFit', 'Model']
@@ -31,7 +29,7 @@ __all__ = ['Task', 'Fit', 'RegressionFit', 'Model']
 class Task:
     """Predict the sum of `target` over the `span` unpublished periods that end at `period`."""
 
-    data: Panel
+    data: PanelLike
     target: str
     period: pd.Period
     steps: int  # from the target's last known period to `period`
@@ -43,13 +41,36 @@ class Task:
         """The target's known values."""
         return self.data[self.target]
 
+# %% ../../nbs/core/model.ipynb #e4bc50a8
+@runtime_checkable
+class PanelLike(Protocol):
+    """An `mf.Panel`, as the layers that cannot import it see one. A record is `data.record.Record`."""
+
+    @property
+    def names(self) -> list[str]: ...
+    @property
+    def date(self) -> pd.Timestamp: ...
+    @property
+    def day(self) -> int: ...
+    @property
+    def records(self) -> Mapping[str, Any]: ...
+    def __getitem__(self, name: str) -> pd.Series: ...
+    def __iter__(self) -> Iterator[str]: ...
+    def raw(self, name: str) -> pd.Series: ...
+    def record(self, name: str) -> Any: ...
+    def as_of(self, date: Any) -> PanelLike: ...
+    def select(self, names: Iterable[str]) -> PanelLike: ...
+    def with_records(self, records: Mapping[str, Any], day: int | None = None) -> Self: ...
+    def task(self, target: str, period: Any, span: int) -> Task: ...
+
 # %% ../../nbs/core/model.ipynb #5b15787f
-_Seed = int | np.random.Generator
+Seed = int | np.random.Generator
 
 
-def _generator(seed: _Seed) -> np.random.Generator:
+def make_generator(seed: Seed) -> np.random.Generator:
+    """The generator for a seed, or the generator itself."""
     if not isinstance(seed, np.random.Generator):
-        _check_count("seed", seed, minimum=0)
+        check_count("seed", seed, minimum=0)
     return np.random.default_rng(seed)
 
 
@@ -70,7 +91,7 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
             f"{type(fit.model).__name__} gives no finite forecast of {task.target!r} for {task.period}. "
             "Transform the series so that they are stationary, or use a smaller model."
         )
-    members = fit._members()
+    members = fit.member_table()
     return Forecast(
         target=task.target,
         period=task.period,
@@ -88,8 +109,10 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
 def _plot_fitted(fit: Fit, ax: Axes) -> Axes:
     span = fit.task.span if fit.recursion is None else 1
     actual = fit.task.history.rolling(span).sum().reindex(fit.residuals.index)
-    ax.plot(actual.index.end_time, actual.to_numpy(), color=_GREY, linewidth=1, label=_label(fit.task.target))
-    ax.plot(actual.index.end_time, (actual - fit.residuals).to_numpy(), color=_BLUE, label="fitted")
+    ax.plot(
+        actual.index.end_time, actual.to_numpy(), color=GREY, linewidth=1, label=inert_text(fit.task.target)
+    )
+    ax.plot(actual.index.end_time, (actual - fit.residuals).to_numpy(), color=BLUE, label="fitted")
     ax.legend(frameon=False, ncols=2)
     return ax
 
@@ -112,10 +135,10 @@ class Fit:
         """Draws of the task's unpublished sum. A model with its own distribution overrides this."""
         return _resample(self, rng, n_draws)
 
-    def forecast(self, seed: _Seed = 0, n_draws: int = 10_000) -> Forecast:
+    def forecast(self, seed: Seed = 0, n_draws: int = 10_000) -> Forecast:
         """The forecast, with `n_draws` draws that depend only on `seed`."""
-        _check_count("n_draws", n_draws)
-        return _to_forecast(self, self.draw(_generator(seed), n_draws))
+        check_count("n_draws", n_draws)
+        return _to_forecast(self, self.draw(make_generator(seed), n_draws))
 
     def summary(self) -> Summary:
         """The sample, the parameters, and what was filled in or left out."""
@@ -126,19 +149,36 @@ class Fit:
             "residual RMS": float(np.sqrt((self.residuals**2).mean())),
             **({} if self.converged else {"converged": "no"}),
         }
-        return Summary(type(self.model).__name__, facts | self._facts(), self._table(), self.notes)
+        return Summary(
+            type(self.model).__name__, facts | self.summary_facts(), self.summary_table(), self.notes
+        )
 
     def plot(self, ax: Axes | None = None) -> Any:
         """Fitted values against the target."""
-        return _plot_fitted(self, _axes(ax))
+        return _plot_fitted(self, house_axes(ax))
 
-    def _facts(self) -> dict[str, Any]:
+    def exact_news(self, revised: PanelLike, new: Task) -> pd.DataFrame | None:
+        """Each series' impact at fixed parameters, or None to have `mf.news` replay the releases.
+
+        `revised` holds this fit's periods with their newest values, and `new.data` adds the releases.
+        The table has a row per series and the columns "releases" and "revisions".
+        """
+        return None
+
+    def expected_values(self, revised: PanelLike, new: Task) -> Mapping[str, pd.Series]:
+        """By series, what the fit expects of the values in `new.data`, knowing only `revised`."""
         return {}
 
-    def _table(self) -> pd.DataFrame:
+    def summary_facts(self) -> dict[str, Any]:
+        """Internal: the lines that this kind of fit adds to its summary."""
+        return {}
+
+    def summary_table(self) -> pd.DataFrame:
+        """Internal: the table in the summary."""
         return self.params.to_frame("estimate")
 
-    def _members(self) -> pd.DataFrame:
+    def member_table(self) -> pd.DataFrame:
+        """Internal: the forecast's `components`."""
         return pd.DataFrame({"mean": self.point, "weight": 1.0}, index=[type(self.model).__name__])
 
     def __repr__(self) -> str:
@@ -156,12 +196,14 @@ class RegressionFit(Fit):
 
     def plot(self, ax: Axes | None = None) -> Any:
         """The lag coefficients: a panel per series, or all on `ax`."""
-        axes = _axes_grid(max(len(self.lag_coefs), 1)) if ax is None else [_axes(ax)] * len(self.lag_coefs)
+        axes = (
+            axes_grid(max(len(self.lag_coefs), 1)) if ax is None else [house_axes(ax)] * len(self.lag_coefs)
+        )
         for panel, (name, coefs) in zip(axes, self.lag_coefs.items()):
-            panel.axhline(0, color=_GREY, linewidth=0.8)
-            panel.plot(coefs, "o-", markersize=3, label=_label(name), color=_BLUE if ax is None else None)
+            panel.axhline(0, color=GREY, linewidth=0.8)
+            panel.plot(coefs, "o-", markersize=3, label=inert_text(name), color=BLUE if ax is None else None)
             panel.locator_params(axis="x", integer=True, min_n_ticks=1)
-            panel.set(xlabel="lag", title=_label(name) if ax is None else "")
+            panel.set(xlabel="lag", title=inert_text(name) if ax is None else "")
         if ax is not None:
             ax.legend(frameon=False)
         return axes[0] if ax is None else ax
@@ -180,20 +222,22 @@ class _FrozenDict(dict):
         return _FrozenDict, (dict(self),)
 
 
-def _freeze(setting: Any) -> Any:
+def freeze(setting: Any) -> Any:
+    """The setting with its lists and dicts copied into immutable ones."""
     if isinstance(setting, Mapping):
-        return _FrozenDict({key: _freeze(value) for key, value in setting.items()})
+        return _FrozenDict({key: freeze(value) for key, value in setting.items()})
     if isinstance(setting, np.ndarray | np.generic):
         setting = setting.tolist()
-    return tuple(map(_freeze, setting)) if isinstance(setting, list) else setting
+    return tuple(map(freeze, setting)) if isinstance(setting, list) else setting
 
 
-def _check_model(model: object) -> None:
+def check_model(model: object) -> None:
+    """Refuse anything that is not an instance of a model."""
     if isinstance(model, type) or not hasattr(model, "fit"):
         raise DataError(f"{model!r} is not a model. Pass an instance, such as mf.AR(1) or mf.MIDAS().")
 
 
-def _named_models(models: Mapping[str, Model] | Sequence[Model] | Model) -> dict[str, Model]:
+def named_models(models: Mapping[str, Model] | Sequence[Model] | Model) -> dict[str, Model]:
     """Models by name. Those in a list are named after their class, and numbered where that repeats."""
     if isinstance(models, Mapping):
         named = {str(name): model for name, model in models.items()}
@@ -207,12 +251,13 @@ def _named_models(models: Mapping[str, Model] | Sequence[Model] | Model) -> dict
     if not named:
         raise DataError("There are no models. Give at least one, such as mf.AR(1).")
     for model in named.values():
-        _check_model(model)
+        check_model(model)
     return named
 
 
-def _check_panel(data: object) -> None:
-    if not hasattr(data, "_task"):
+def check_panel(data: object) -> None:
+    """Refuse anything that is not a `Panel`."""
+    if not isinstance(data, PanelLike):
         raise DataError(f"The data must be a Panel, not a {type(data).__name__}: wrap it in mf.Panel(...).")
 
 
@@ -225,19 +270,19 @@ class Model(Generic[_FitT]):
 
     def __post_init__(self) -> None:
         for setting in fields(self):
-            object.__setattr__(self, setting.name, _freeze(getattr(self, setting.name)))
-        self._check()
+            object.__setattr__(self, setting.name, freeze(getattr(self, setting.name)))
+        self.check_settings()
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         """Refuse bad settings when the model is built."""
 
-    def fit(self, data: Panel, target: str, period: Any = None, span: int = 1) -> _FitT:
+    def fit(self, data: PanelLike, target: str, period: Any = None, span: int = 1) -> _FitT:
         """Estimate on `data` to predict `target`, summed over the `span` periods that end at `period`.
 
         `period=None` is the first period after the target's last known value.
         """
-        _check_panel(data)
-        return self.estimate(data._task(target, period, span))
+        check_panel(data)
+        return self.estimate(data.task(target, period, span))
 
     def estimate(self, task: Task) -> _FitT:
         """The model's own work: everything it learns must come from `task.data`."""

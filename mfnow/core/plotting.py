@@ -5,7 +5,8 @@
 # %% ../../nbs/core/plotting.ipynb #a12ca745
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,26 +15,27 @@ if TYPE_CHECKING:
 __all__ = []
 
 # %% ../../nbs/core/plotting.ipynb #9a0fa62c
-_BLUE, _ORANGE, _GREEN, _RED, _GREY = "#1f5fa8", "#d9822b", "#2e8b6f", "#c23b3b", "#59626b"
+BLUE, ORANGE, GREEN, RED, GREY = "#1f5fa8", "#d9822b", "#2e8b6f", "#c23b3b", "#59626b"
 
 
-def _style(ax: Axes) -> Axes:
+def house_style(ax: Axes) -> Axes:
+    """Give the axes the look that every figure shares."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color="#e3e6e9", linewidth=0.8)
     ax.set_axisbelow(True)
     return ax
 
 
-def _axes(ax: Axes | None = None, size: tuple[float, float] = (6.5, 3.2)) -> Axes:
+def house_axes(ax: Axes | None = None, size: tuple[float, float] = (6.5, 3.2)) -> Axes:
     """The given axes, or those of a new figure, in the house style."""
     if ax is None:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=size, dpi=80, layout="constrained")[1]
-    return _style(ax)
+    return house_style(ax)
 
 
-def _axes_grid(count: int, columns: int = 3, size: tuple[float, float] = (2.8, 1.9)) -> list[Axes]:
+def axes_grid(count: int, columns: int = 3, size: tuple[float, float] = (2.8, 1.9)) -> list[Axes]:
     """`count` small axes in one new figure."""
     import matplotlib.pyplot as plt
 
@@ -41,10 +43,21 @@ def _axes_grid(count: int, columns: int = 3, size: tuple[float, float] = (2.8, 1
     rows = -(-count // columns)
     inches = (max(size[0] * columns, 5), size[1] * rows + 0.4)
     figure = plt.figure(figsize=inches, dpi=80, layout="constrained")
-    return [_style(figure.add_subplot(rows, columns, i + 1)) for i in range(count)]
+    return [house_style(figure.add_subplot(rows, columns, i + 1)) for i in range(count)]
 
 
-def _label(text: object) -> str:
+def inert_text(text: object) -> str:
     """Inert text: in matplotlib dollar signs start maths, and legends hide a leading underscore."""
     label = str(text).replace("$", r"\$")
     return f" {label}" if label.startswith("_") else label
+
+
+def figure_bytes(figure: Any, ending: str) -> bytes:
+    """The file for `figure`, in the format that `ending`, such as ".svg", names."""
+    from matplotlib import rc_context
+
+    content = BytesIO()
+    undated = {"metadata": {"Date": None, "Creator": None}} if ending == ".svg" else {}
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "mfnow"}):
+        figure.savefig(content, format=ending[1:], dpi=150, **undated)
+    return content.getvalue()

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, DataWarning, _check_count
+from ..core.errors import DataError, DataWarning, check_count
 from ..core.model import Task
-from .calendar import _DAYS_IN, _expected_days, _last_complete, _last_days, _periods
-from .record import _is_constant, _Record
+from .calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
+from .record import Record, is_constant
 
 # %% auto #0
 __all__ = ['Lags', 'Design', 'align']
@@ -31,9 +31,9 @@ class Lags:
     skip: int | None = None
 
     def __post_init__(self) -> None:
-        _check_count("The number of lags", self.n)
+        check_count("The number of lags", self.n)
         if self.skip is not None:
-            _check_count("skip", self.skip, minimum=0)
+            check_count("skip", self.skip, minimum=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +57,13 @@ class Design:
             )
 
 # %% ../../nbs/data/align.ipynb #bbac778a
-def _lag_zero(record: _Record, ends: np.ndarray, skip: int | None) -> np.ndarray:
+def _lag_zero(record: Record, ends: np.ndarray, skip: int | None) -> np.ndarray:
     """The position of lag 0 in the series' grid, for the period that closes on each of `ends`."""
     grid, known = record.grid[0], record.transformed[0]
     if skip is not None and record.freq == "D":
-        calendar = np.r_[grid, _expected_days(grid, ends[-1])]
+        calendar = np.r_[grid, expected_days(grid, ends[-1])]
         return np.searchsorted(calendar, ends, side="right") - 1 - skip
-    last = _last_complete(ends, record.freq)
+    last = last_complete(ends, record.freq)
     if skip is not None:
         return last - skip - grid[0]
     newest = known[max(np.searchsorted(known, last[-1], side="right") - 1, 0)]
@@ -71,12 +71,12 @@ def _lag_zero(record: _Record, ends: np.ndarray, skip: int | None) -> np.ndarray
         return np.full(len(ends), -1)
     if record.freq[0] not in "DW":
         return last - (last[-1] - newest) - grid[0]
-    days = _last_days(grid, record.freq)
+    days = last_days(grid, record.freq)
     distance = ends[-1] - days[np.searchsorted(grid, newest)]
     return np.searchsorted(days, ends - distance, side="right") - 1
 
 # %% ../../nbs/data/align.ipynb #587e306f
-def _fill_holes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fill_holes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The values with holes interpolated, and for each the length of the hole that it lies in."""
     positions, known = np.arange(len(values)), np.flatnonzero(~np.isnan(values))
     after = np.searchsorted(known, positions)
@@ -90,7 +90,7 @@ class _Block(NamedTuple):
     filled: np.ndarray  # the ordinals that were interpolated
 
 
-def _block(record: _Record, zero: np.ndarray, n: int) -> _Block:
+def _block(record: Record, zero: np.ndarray, n: int) -> _Block:
     grid, values = record.grid
     if zero[-1] >= len(grid):
         raise DataError(
@@ -102,15 +102,15 @@ def _block(record: _Record, zero: np.ndarray, n: int) -> _Block:
             f"Series {record.name!r} is too short for {n} lags. Give it more history, or use fewer."
         )
     positions = np.maximum(zero[:, None] - np.arange(n), 0)
-    values, holes = _fill_holes(values)
+    values, holes = fill_holes(values)
     usable = zero >= n - 1
     if holes.any():
-        usable &= (holes[positions] * _DAYS_IN[record.freq[0]] <= 366).all(axis=1)
+        usable &= (holes[positions] * DAYS_IN[record.freq[0]] <= 366).all(axis=1)
     used = np.unique(positions[np.r_[usable[:-1], True]]) if holes.any() else positions[0, :0]
     return _Block(values[positions], usable[:-1], grid[used[holes[used] > 0]])
 
 
-def _indicator_block(record: _Record, ends: np.ndarray, lags: Lags) -> _Block:
+def _indicator_block(record: Record, ends: np.ndarray, lags: Lags) -> _Block:
     days = record.grid[0]
     if not len(days):
         raise DataError(
@@ -124,7 +124,7 @@ def _indicator_block(record: _Record, ends: np.ndarray, lags: Lags) -> _Block:
     return block._replace(usable=block.usable & (age[:-1] <= age[-1] + 31))
 
 # %% ../../nbs/data/align.ipynb #f569b066
-_LagsSetting = Mapping[str, Lags | int] | Lags | int | None
+LagsSetting = Mapping[str, Lags | int] | Lags | int | None
 _DEFAULT_LAGS = {  # by the frequency of the target, then of the indicator
     "Y": {"Q": 8, "M": 12, "W": 52, "D": 252},
     "Q": {"M": 6, "W": 13, "D": 63},
@@ -133,59 +133,62 @@ _DEFAULT_LAGS = {  # by the frequency of the target, then of the indicator
 }
 
 
-def _as_lags(lags: Lags | int) -> Lags:
+def as_lags(lags: Lags | int) -> Lags:
+    """`lags` itself, or that many lags."""
     return lags if isinstance(lags, Lags) else Lags(lags)
 
 
-def _check_lags(lags: _LagsSetting, ar: int) -> None:
+def check_lags(lags: LagsSetting, ar: int) -> None:
     """For a model's `_check`."""
-    _check_count("ar", ar, minimum=0)
+    check_count("ar", ar, minimum=0)
     for each in lags.values() if isinstance(lags, Mapping) else [] if lags is None else [lags]:
-        _as_lags(each)
+        as_lags(each)
 
 
-def _requested_lags(task: Task, lags: _LagsSetting) -> dict[str, Lags]:
+def _requested_lags(task: Task, lags: LagsSetting) -> dict[str, Lags]:
     if isinstance(lags, Mapping):
-        return {task.data._record(name).name: _as_lags(each) for name, each in lags.items()}
+        return {task.data.record(name).name: as_lags(each) for name, each in lags.items()}
     defaults = _DEFAULT_LAGS.get(task.period.freqstr[0], {})
-    others = [record for name, record in task.data._records.items() if name != task.target]
-    return {r.name: Lags(defaults.get(r.freq[0], 2)) if lags is None else _as_lags(lags) for r in others}
+    others = [record for name, record in task.data.records.items() if name != task.target]
+    return {r.name: Lags(defaults.get(r.freq[0], 2)) if lags is None else as_lags(lags) for r in others}
 
 
-def _stopped(task: Task) -> dict[str, pd.Period]:
+def stopped_series(task: Task) -> dict[str, pd.Period]:
     """The series that have fallen far behind the rest, with their last periods."""
-    records = [record for record in task.data._records.values() if len(record.values)]
+    records = [record for record in task.data.records.values() if len(record.values)]
     present = min(max(record.release_days[-1] for record in records), task.period.asfreq("D", "end").ordinal)
     return {
-        record.name: _periods(record.ordinals[-1:], record.freq)[0]
+        record.name: period_index(record.ordinals[-1:], record.freq)[0]
         for record in records
         if record.name != task.target
-        and present - record.release_days[-1] > max(3 * _DAYS_IN[record.freq[0]], 185)
+        and present - record.release_days[-1] > max(3 * DAYS_IN[record.freq[0]], 185)
     }
 
 # %% ../../nbs/data/align.ipynb #48b1d8ac
-def _warned(note: str) -> str:
+def warned(note: str) -> str:
+    """Issue the note as a `DataWarning`, and return it."""
     warnings.warn(note, DataWarning, stacklevel=2)
     return note
 
 
-def _listed(periods: pd.PeriodIndex) -> str:
+def listed_periods(periods: pd.PeriodIndex) -> str:
+    """The first three periods, and a count of the rest."""
     return ", ".join(map(str, periods[:3])) + (f" and {len(periods) - 3} more" if len(periods) > 3 else "")
 
 
 def _indicator_blocks(
     task: Task, ends: np.ndarray, lags: dict[str, Lags], optional: bool
 ) -> tuple[dict[str, _Block], list[str]]:
-    blocks, left_out, stopped = {}, {}, _stopped(task)
+    blocks, left_out, stopped = {}, {}, stopped_series(task)
     for name, each in lags.items():
         try:
-            blocks[name] = _indicator_block(task.data._record(name), ends, each)
+            blocks[name] = _indicator_block(task.data.record(name), ends, each)
         except DataError:
             if not optional or each.skip is not None:
                 raise
             left_out[name] = "it is too short"
             continue
-        if blocks[name].usable.sum() > 2 and _is_constant(task.data._record(name).transformed[1]):
+        if blocks[name].usable.sum() > 2 and is_constant(task.data.record(name).transformed[1]):
             raise DataError(f"Series {name!r} is constant, so it says nothing. Leave it out.")
     notes = []
     median_rows = np.median([block.usable.sum() for block in blocks.values()] or [0])
@@ -193,7 +196,7 @@ def _indicator_blocks(
         if name in stopped and optional:
             left_out[name] = f"it stopped in {stopped[name]}"
         elif name in stopped:
-            notes.append(_warned(f"Series {name!r} stopped in {stopped[name]}, so its lags are old."))
+            notes.append(warned(f"Series {name!r} stopped in {stopped[name]}, so its lags are old."))
         elif optional and block.usable.sum() < median_rows / 2:
             left_out[name] = f"it starts late, and would leave only {block.usable.sum()} rows"
     if lags and len(left_out) == len(lags):
@@ -201,7 +204,7 @@ def _indicator_blocks(
         raise DataError(
             f"Series {name!r} cannot be used: {reason}. Give it more history, or add other series."
         )
-    notes += [_warned(f"Series {name!r} was left out: {reason}.") for name, reason in left_out.items()]
+    notes += [warned(f"Series {name!r} was left out: {reason}.") for name, reason in left_out.items()]
     return {name: block for name, block in blocks.items() if name not in left_out}, notes
 
 # %% ../../nbs/data/align.ipynb #1cd1c60f
@@ -209,47 +212,47 @@ def _sample_notes(
     task: Task, blocks: dict[str, _Block], lags: dict[str, Lags], has_y: np.ndarray
 ) -> list[str]:
     notes = []
-    target = task.data._record(task.target)
+    target = task.data.record(task.target)
     if len(holes := target.grid[0][np.isnan(target.grid[1])]):
-        notes.append(
-            f"Series {task.target!r} has no value in {_listed(_periods(holes, target.freq))}: left out."
-        )
+        listed = listed_periods(period_index(holes, target.freq))
+        notes.append(f"Series {task.target!r} has no value in {listed}: left out.")
     for name, block in blocks.items():
-        freq = task.data._record(name).freq
+        freq = task.data.record(name).freq
         if len(block.filled):
-            notes.append(f"Series {name!r}: filled {_listed(_periods(block.filled, freq))} by interpolation.")
+            listed = listed_periods(period_index(block.filled, freq))
+            notes.append(f"Series {name!r}: filled {listed} by interpolation.")
         rows = int((block.usable & has_y).sum())
-        taken_by_lags = 1.5 * lags[name].n * _DAYS_IN[freq[0]] / _DAYS_IN[target.freq[0]] + task.steps + 1
+        taken_by_lags = 1.5 * lags[name].n * DAYS_IN[freq[0]] / DAYS_IN[target.freq[0]] + task.steps + 1
         if rows < has_y.sum() - taken_by_lags:
             note = f"Series {name!r} starts late or has long gaps: it covers {rows} of {has_y.sum()} rows."
-            notes.append(_warned(note) if 2 * rows < max(b.usable.sum() for b in blocks.values()) else note)
+            notes.append(warned(note) if 2 * rows < max(b.usable.sum() for b in blocks.values()) else note)
     return notes
 
 # %% ../../nbs/data/align.ipynb #eed56e25
-def _target_sums(task: Task) -> tuple[pd.PeriodIndex, np.ndarray]:
+def target_sums(task: Task) -> tuple[pd.PeriodIndex, np.ndarray]:
     """The target's periods, and the sum over the span that ends in each; NaN where it is incomplete."""
-    record = task.data._record(task.target)
+    record = task.data.record(task.target)
     ordinals, values = record.grid
     padded = np.r_[np.full(task.span - 1, np.nan), values]
-    return _periods(ordinals, record.freq), np.lib.stride_tricks.sliding_window_view(padded, task.span).sum(
-        axis=1
-    )
+    return period_index(ordinals, record.freq), np.lib.stride_tricks.sliding_window_view(
+        padded, task.span
+    ).sum(axis=1)
 
-
-def align(task: Task, lags: _LagsSetting = None, ar: int = 0, *, optional: bool = False) -> Design:
+# %% ../../nbs/data/align.ipynb #ce96ba7f
+def align(task: Task, lags: LagsSetting = None, ar: int = 0, *, optional: bool = False) -> Design:
     """The regression for `task`, with `ar` lags of the target unless `lags` names it.
 
     `optional=True` lets even named series be left out when they start late or have stopped.
     """
-    periods, y = _target_sums(task)
-    ends = _last_days(np.r_[periods.asi8, task.period.ordinal], periods.freqstr)
+    periods, y = target_sums(task)
+    ends = last_days(np.r_[periods.asi8, task.period.ordinal], periods.freqstr)
     requested = _requested_lags(task, lags)
     own = requested.pop(task.target, Lags(ar, "unrestricted") if ar else None)
     blocks, notes = _indicator_blocks(task, ends, requested, optional or not isinstance(lags, Mapping))
     if own is not None:
         positions = np.r_[np.arange(len(y)), len(y) - 1 + task.steps]
         zero = positions - (task.steps if own.skip is None else own.skip)
-        blocks = {task.target: _block(task.data._record(task.target), zero, own.n), **blocks}
+        blocks = {task.target: _block(task.data.record(task.target), zero, own.n), **blocks}
         requested[task.target] = own
     rows = np.logical_and.reduce([~np.isnan(y), *(block.usable for block in blocks.values())])
     shortest = min(blocks, key=lambda name: int(blocks[name].usable.sum()), default=task.target)

@@ -16,32 +16,35 @@ import pandas as pd
 from ..core.errors import DataError
 
 # %% ../../nbs/data/calendar.ipynb #7786610c
-_DAYS_IN = {"D": 1.0, "W": 7.0, "M": 365.25 / 12, "Q": 365.25 / 4, "Y": 365.25}
-_FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "Y": "annual"}
+DAYS_IN = {"D": 1.0, "W": 7.0, "M": 365.25 / 12, "Q": 365.25 / 4, "Y": 365.25}
+FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "Y": "annual"}
 _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
-_WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
+WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
 
 
-def _periods(ordinals: np.ndarray, freq: str) -> pd.PeriodIndex:
+def period_index(ordinals: np.ndarray, freq: str) -> pd.PeriodIndex:
+    """The periods with these ordinals."""
     return pd.PeriodIndex.from_ordinals(ordinals, freq=freq)
 
 
-def _last_days(ordinals: np.ndarray, freq: str) -> np.ndarray:
+def last_days(ordinals: np.ndarray, freq: str) -> np.ndarray:
+    """The number of each period's last day."""
     if months := {"M": 1, "Q-DEC": 3, "Y-DEC": 12}.get(freq):  # the usual cases, without pandas' overhead
         return ((ordinals + 1) * months).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) - 1
-    return ordinals if freq == "D" else _periods(ordinals, freq).asfreq("D", "end").asi8
+    return ordinals if freq == "D" else period_index(ordinals, freq).asfreq("D", "end").asi8
 
 
-def _last_complete(days: np.ndarray, freq: str) -> np.ndarray:
+def last_complete(days: np.ndarray, freq: str) -> np.ndarray:
     """For each day, the last period that has ended by then."""
-    return _periods(days + 1, "D").asfreq(freq).asi8 - 1
+    return period_index(days + 1, "D").asfreq(freq).asi8 - 1
 
 
-def _timestamp(day: int) -> pd.Timestamp:
+def day_to_timestamp(day: int) -> pd.Timestamp:
+    """The date of a day's number."""
     return pd.Timestamp(date.fromordinal(int(day) + date(1970, 1, 1).toordinal()))
 
 
-def _day(when: Any, first: bool = False) -> int:
+def day_number(when: Any, first: bool = False) -> int:
     """The number of a date, read on its own wall clock. A period stands for its last day, or its `first`."""
     try:
         if isinstance(when, Integral | float) or when is None:
@@ -58,7 +61,7 @@ def _day(when: Any, first: bool = False) -> int:
         raise DataError(f"Cannot read {when!r} as a date. Write it as 2024-03-31.") from None
 
 
-def _to_period(period: Any, freq: str) -> pd.Period:
+def to_period(period: Any, freq: str) -> pd.Period:
     """The period that a label, such as "2024Q1", or a date refers to."""
     try:
         if isinstance(period, pd.Period):
@@ -71,14 +74,15 @@ def _to_period(period: Any, freq: str) -> pd.Period:
         raise DataError(f"Cannot read {period!r} as a period. Write it as 2024Q1, 2024-03 or 2024.") from None
 
 # %% ../../nbs/data/calendar.ipynb #c0537fe2
-def _weekdays(days: np.ndarray) -> np.ndarray:
+def weekdays(days: np.ndarray) -> np.ndarray:
+    """The weekday of each day's number, from 0 for Monday."""
     return (days + 3) % 7  # 1 January 1970 was a Thursday; Monday is 0
 
 
-def _expected_days(days: np.ndarray, until: int) -> np.ndarray:
+def expected_days(days: np.ndarray, until: int) -> np.ndarray:
     """The days after the last of `days`, up to `until`, on which the series should have a value."""
     ahead = np.arange(days[-1] + 1, until + 1)
-    return ahead[np.isin(_weekdays(ahead), _weekdays(days[-60:]))]
+    return ahead[np.isin(weekdays(ahead), weekdays(days[-60:]))]
 
 # %% ../../nbs/data/calendar.ipynb #4c90f35b
 def _closing_month(stamps: pd.DatetimeIndex, months: int, in_faster_table: bool) -> str:
@@ -94,15 +98,15 @@ def _closing_month(stamps: pd.DatetimeIndex, months: int, in_faster_table: bool)
     return _MONTHS[(month - 1) % 12] if months == 12 else ["DEC", "JAN", "NOV"][month % 3]
 
 
-def _infer_frequency(name: str, stamps: pd.DatetimeIndex, in_faster_table: bool = False) -> str:
+def infer_frequency(name: str, stamps: pd.DatetimeIndex, in_faster_table: bool = False) -> str:
     """The pandas frequency of sorted, distinct dates."""
     days = stamps.to_numpy().astype("datetime64[D]").astype(np.int64)
     gap = np.median(np.diff(days))
     if gap < 25:
-        usual = int(np.bincount(_weekdays(days)).argmax())
-        early_by = (usual - _weekdays(days)) % 7  # a holiday may bring the week's value forward
+        usual = int(np.bincount(weekdays(days)).argmax())
+        early_by = (usual - weekdays(days)) % 7  # a holiday may bring the week's value forward
         weekly = 6 <= gap <= 8 and (early_by <= 4).all() and (np.diff(days + early_by) > 0).all()
-        return f"W-{_WEEKDAYS[usual]}" if weekly else "D"
+        return f"W-{WEEKDAYS[usual]}" if weekly else "D"
     steps = np.diff(stamps.year * 12 + stamps.month)
     months = int(np.gcd.reduce(steps))
     if months == 1:
@@ -115,19 +119,18 @@ def _infer_frequency(name: str, stamps: pd.DatetimeIndex, in_faster_table: bool 
     )
 
 # %% ../../nbs/data/calendar.ipynb #3a2b8138
-def _frequency(name: str, freq: str) -> str:
+def canonical_frequency(name: str, freq: str) -> str:
     """The canonical spelling of a frequency that the user or pandas gave."""
-    words = {word: letter for letter, word in _FREQUENCY_NAMES.items()}
+    words = {word: letter for letter, word in FREQUENCY_NAMES.items()}
     head, dash, anchor = words.get(str(freq).lower(), str(freq).upper()).partition("-")
     head = {"B": "D", "A": "Y", "ME": "M", "MS": "M", "QE": "Q", "YE": "Y"}.get(head, head)
-    if head in _DAYS_IN and (
-        not dash or anchor in {"W": _WEEKDAYS, "Q": _MONTHS, "Y": _MONTHS}.get(head, [])
-    ):
+    if head in DAYS_IN and (not dash or anchor in {"W": WEEKDAYS, "Q": _MONTHS, "Y": _MONTHS}.get(head, [])):
         return head + dash + anchor if dash else {"W": "W-SUN", "Q": "Q-DEC", "Y": "Y-DEC"}.get(head, head)
     raise DataError(f"Series {name!r} has frequency {freq!r}. Use D, W-FRI, M, Q, Q-NOV or Y.")
 
 
-def _as_dates(name: str, index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex:
+def as_dates(name: str, index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex:
+    """The index as dates or periods, on its own wall clock."""
     if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         kind = index.inferred_type
         try:
@@ -155,13 +158,13 @@ def _refuse_duplicates(name: str, periods: pd.PeriodIndex) -> None:
         )
 
 # %% ../../nbs/data/calendar.ipynb #bd5f2b08
-def _to_periods(name: str, index: pd.Index, observed: np.ndarray, freq: str | None = None) -> pd.PeriodIndex:
+def to_periods(name: str, index: pd.Index, observed: np.ndarray, freq: str | None = None) -> pd.PeriodIndex:
     """The periods of the `observed` rows of `index`, in its order."""
-    index = _as_dates(name, index)
+    index = as_dates(name, index)
     if index[observed].hasnans:
         raise DataError(f"Series {name!r} has a value without a date. Date that row or remove it.")
     rows, table = index if observed.all() else index[observed], index.dropna().unique().sort_values()
-    given = _frequency(name, index.freqstr) if isinstance(index, pd.PeriodIndex) else None
+    given = canonical_frequency(name, index.freqstr) if isinstance(index, pd.PeriodIndex) else None
     if given:
         if freq is None and (given[0] in "WY" or len(rows) < 4 or (np.diff(np.sort(rows.asi8)) < 2).any()):
             freq = given if given != "D" else None
@@ -171,8 +174,8 @@ def _to_periods(name: str, index: pd.Index, observed: np.ndarray, freq: str | No
         _refuse_duplicates(name, days)
         freq = _frequency_in_table(name, rows, table, given)
     elif str(freq).upper() in ("W", "WEEKLY"):
-        freq = f"W-{_WEEKDAYS[np.bincount(rows.day_of_week).argmax()]}"
-    periods = days.asfreq(_frequency(name, freq))
+        freq = f"W-{WEEKDAYS[np.bincount(rows.day_of_week).argmax()]}"
+    periods = days.asfreq(canonical_frequency(name, freq))
     _refuse_duplicates(name, periods)
     return periods
 
@@ -181,7 +184,7 @@ def _frequency_in_table(name: str, rows: pd.DatetimeIndex, table: pd.DatetimeInd
     if len(table) < 2 and given is None:
         raise DataError(f"Series {name!r} is too short to show its frequency. Give it more values.")
     if len(rows) < 3 and (len(table) > len(rows) or given):
-        return given or _infer_frequency(name, table.normalize().unique())
+        return given or infer_frequency(name, table.normalize().unique())
     rows = rows if rows.is_monotonic_increasing else rows.sort_values()
     row_gap, table_gap = (np.median(np.diff(dates.to_numpy())) for dates in (rows, table))
-    return _infer_frequency(name, rows, in_faster_table=bool(2 * table_gap < row_gap))
+    return infer_frequency(name, rows, in_faster_table=bool(2 * table_gap < row_gap))

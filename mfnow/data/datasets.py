@@ -13,15 +13,16 @@ import pandas as pd
 from .panel import Panel
 
 # %% ../../nbs/data/datasets.ipynb #5da59bda
-def _bundled(name: str) -> pd.DataFrame:
+def bundled_table(name: str) -> pd.DataFrame:
+    """A table that ships with the package."""
     with (files("mfnow.data") / "bundle" / name).open("rb") as file:
         return pd.read_csv(file, index_col=0)
 
-
+# %% ../../nbs/data/datasets.ipynb #6e3e277f
 def us_macro() -> Panel:
     """US real GDP ("GDPC1") and 18 monthly indicators as known on 2026-08-31, with stylised delays."""
-    about = _bundled("us_series.csv")
-    series = {**_bundled("us_gdp_quarterly.csv"), **_bundled("us_monthly.csv")}
+    about = bundled_table("us_series.csv")
+    series = {**bundled_table("us_gdp_quarterly.csv"), **bundled_table("us_monthly.csv")}
     transforms = {**about["fred_md_tcode"], "GDPC1": "annualized"}
     panel = Panel(series, transforms, about["delay_days"]).as_of("2026-08-31")
     panel.credits = (
@@ -33,6 +34,6 @@ def us_macro() -> Panel:
 # %% ../../nbs/data/datasets.ipynb #3f56af8f
 def ecb_fx(transforms: str = "level") -> Panel:
     """Daily dollars, yen and pounds per euro ("USD", "JPY", "GBP"). `transforms="dlog"` gives returns."""
-    panel = Panel(_bundled("ecb_fx_daily.csv"), transforms)
+    panel = Panel(bundled_table("ecb_fx_daily.csv"), transforms)
     panel.credits = "Euro foreign exchange reference rates, European Central Bank."
     return panel

@@ -23,12 +23,12 @@ from urllib.error import HTTPError
 from urllib.parse import quote_plus, urlencode
 from urllib.request import Request, urlopen
 
-from ..core.errors import DataError, _check_count
-from .cells import _MAX_BYTES, _check_size, _Options, _text_sheet, _warn
-from .columns import _Piece, _pieces
-from .layout import _tables
-from .panel import Panel, _Delays, _Frequencies, _Transforms
-from .read import _listed, _panel
+from ..core.errors import DataError, check_count
+from .panel import Delays, Frequencies, Panel, Transforms
+from .read import as_names, panel_of_pieces
+from .reader.cells import MAX_BYTES, ReadOptions, check_size, text_sheet, warn_user
+from .reader.columns import Piece, table_pieces
+from .reader.layout import find_tables
 
 # %% auto #0
 __all__ = ['fred']
@@ -48,7 +48,7 @@ def _body(response: Any, deadline: float) -> bytes:
     body = bytearray()
     while chunk := response.read1(1 << 16):
         body += chunk
-        _check_size("FRED's answer", len(body), _MAX_BYTES, "bytes")
+        check_size("FRED's answer", len(body), MAX_BYTES, "bytes")
         if time.monotonic() > deadline:
             raise TimeoutError("timed out")
     if response.length:
@@ -145,10 +145,10 @@ def _cache_folder(cache: str | os.PathLike[str] | bool) -> Path | None:
     return Path(os.environ.get("MFNOW_CACHE") or Path(home, "mfnow", "fred")) if cache else None
 
 
-def _parsed(series: str, content: bytes) -> list[_Piece]:
-    options = _Options(separator=",", decimal=".")
-    tables = _tables(_text_sheet(f"FRED's {series}", series, content, options), options)
-    pieces = [piece for table in tables for piece in _pieces(table)]
+def _parsed(series: str, content: bytes) -> list[Piece]:
+    options = ReadOptions(separator=",", decimal=".")
+    tables = find_tables(text_sheet(f"FRED's {series}", series, content, options), options)
+    pieces = [piece for table in tables for piece in table_pieces(table)]
     if [piece.name.upper() for piece in pieces] != [series]:
         raise ValueError("not the series that was asked for")
     pieces[0].numbers.values(pieces[0].rows, pieces[0].column, series)
@@ -162,12 +162,12 @@ def _store(file: Path, content: bytes) -> None:
             Path(folder, "part").write_bytes(content)
             os.replace(Path(folder, "part"), file)
     except OSError as error:
-        _warn(
+        warn_user(
             f"Cannot write to the cache in {file.parent} ({error.strerror}). Name another folder with cache=."
         )
 
 # %% ../../nbs/data/fred.ipynb #7d55b240
-def _download(service: _Service, series: str, vintages: bool) -> tuple[bytes, list[_Piece]]:
+def _download(service: _Service, series: str, vintages: bool) -> tuple[bytes, list[Piece]]:
     if vintages and not service.key:
         raise DataError(
             "Vintages need a FRED key, which is free from fredaccount.stlouisfed.org. Put it in FRED_API_KEY."
@@ -191,7 +191,7 @@ def _download(service: _Service, series: str, vintages: bool) -> tuple[bytes, li
 
 def _fetch(
     service: _Service, series: str, vintages: bool, folder: Path | None, max_age: float
-) -> list[_Piece]:
+) -> list[Piece]:
     digest = hashlib.sha256(service.url.encode()).hexdigest()[:8]
     file = folder / f"{series}-{'vintages' if vintages else 'latest'}-{digest}.csv" if folder else None
     cached, saved = None, 0.0
@@ -204,7 +204,9 @@ def _fetch(
     except _Unreachable as error:
         if not cached:
             raise DataError(str(error)) from None
-        _warn(f"Using the copy of {series!r} from {datetime.fromtimestamp(saved):%Y-%m-%d %H:%M}. {error}")
+        warn_user(
+            f"Using the copy of {series!r} from {datetime.fromtimestamp(saved):%Y-%m-%d %H:%M}. {error}"
+        )
         return cached
     if file:
         _store(file, content)
@@ -213,10 +215,10 @@ def _fetch(
 # %% ../../nbs/data/fred.ipynb #b06a4b2f
 def fred(
     ids: str | Iterable[str] | Mapping[str, str],
-    transforms: _Transforms = None,
-    delays: _Delays = None,
+    transforms: Transforms = None,
+    delays: Delays = None,
     *,
-    frequencies: _Frequencies = None,
+    frequencies: Frequencies = None,
     vintages: bool = False,
     cache: str | os.PathLike[str] | bool = True,
     max_age: float = 1.0,
@@ -230,13 +232,13 @@ def fred(
     FRED_API_KEY. `cache` is a folder, or False for none; copies older than `max_age` hours are fetched
     again. `timeout` is in seconds for each request. `base_url` names a mirror to ask instead of FRED.
     """
-    named = dict(ids) if isinstance(ids, Mapping) else {each: each for each in _listed(ids)}
+    named = dict(ids) if isinstance(ids, Mapping) else {each: each for each in as_names(ids)}
     bad = [each for each in named.values() if not re.fullmatch(r"[A-Za-z0-9_]{1,100}", str(each))]
     if bad or not named:
         raise DataError(
             f"Give FRED identifiers of letters and digits, such as ['GDPC1', 'INDPRO'], not {bad}."
         )
-    _check_count("retries", retries, 0)
+    check_count("retries", retries, 0)
     if not (isinstance(timeout, Real) and 0 < timeout < 1e6 and isinstance(max_age, Real) and max_age >= 0):
         raise DataError(f"timeout must be positive and max_age at least 0, not {timeout!r} and {max_age!r}.")
     url = (base_url or (_API if vintages else _CHARTS)).rstrip("/")
@@ -248,6 +250,6 @@ def fred(
         str(name): _fetch(service, str(each).upper(), vintages, folder, max_age)
         for name, each in named.items()
     }
-    panel = _panel(pieces, transforms, delays, frequencies)
+    panel = panel_of_pieces(pieces, transforms, delays, frequencies)
     panel.credits = f"{'ALFRED' if vintages else 'FRED'}, Federal Reserve Bank of St. Louis."
     return panel

@@ -9,25 +9,26 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, DataWarning, _check_choice
+from ..core.errors import DataError, DataWarning, check_choice
 from ..core.model import Task
-from ..core.plotting import _BLUE, _axes_grid, _label
+from ..core.plotting import BLUE, axes_grid, inert_text
 from ..core.summary import Summary
 from mfnow.data.calendar import (
-    _FREQUENCY_NAMES,
-    _day,
-    _last_complete,
-    _timestamp,
+    FREQUENCY_NAMES,
+    day_number,
+    day_to_timestamp,
+    last_complete,
 )
-from .record import _Record, _record, _vintage_record
-from .stationarity import _propose, _trends
-from .task import _make_task
-from .transforms import _named_transform, _Transform
+from .record import Record, make_record, vintage_record
+from .stationarity import is_trending, propose_transform
+from .task import make_task
+from .transforms import Transform, named_transform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,16 +37,17 @@ if TYPE_CHECKING:
 __all__ = ['Panel']
 
 # %% ../../nbs/data/panel.ipynb #fbbe7767
-_Transforms = Mapping[str, _Transform] | _Transform | None
-_Delays = Mapping[str, int] | int | None
-_Frequencies = Mapping[str, str] | str | None
+Transforms = Mapping[str, Transform] | Transform | None
+Delays = Mapping[str, int] | int | None
+Frequencies = Mapping[str, str] | str | None
 
 
-def _by_name(what: str, setting: Any, names: list[str]) -> dict[str, Any]:
+def setting_by_name(what: str, setting: Any, names: list[str]) -> dict[str, Any]:
+    """A setting that was given for all series or by name, as a dict by name."""
     if not isinstance(setting, Mapping | pd.Series):
         return {} if setting is None else dict.fromkeys(names, setting)
     for name in setting.keys():  # noqa: SIM118 (a Series iterates over its values)
-        _check_choice(f"series in {what}:", str(name), names)
+        check_choice(f"series in {what}:", str(name), names)
     return {str(name): value for name, value in setting.items()}
 
 
@@ -61,54 +63,54 @@ def _named_series(series: Mapping[str, pd.Series] | pd.DataFrame | pd.Series) ->
     return dict(pairs)
 
 
-def _with_transform(record: _Record, transform: _Transform) -> _Record:
-    transform, why = _named_transform(record.name, transform), ""
+def _with_transform(record: Record, transform: Transform) -> Record:
+    transform, why = named_transform(record.name, transform), ""
     if transform == "auto":
-        transform, why = _propose(record.series(raw=True).to_numpy())
+        transform, why = propose_transform(record.series(raw=True).to_numpy())
     return replace(record, transform=transform, transform_given=True, why=why)
 
 
-def _configure(records: Iterable[_Record], transforms: _Transforms, delays: _Delays) -> dict[str, _Record]:
+def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays) -> dict[str, Record]:
     """Attach transforms and delays, and apply the transforms once so that a bad one fails now."""
     by_name = {record.name: record for record in records}
     if not by_name:
         raise DataError("The panel is empty. Give it at least one series.")
-    for name, transform in _by_name("transforms", transforms, list(by_name)).items():
+    for name, transform in setting_by_name("transforms", transforms, list(by_name)).items():
         by_name[name] = record = _with_transform(by_name[name], transform)
         if len(record.values) and not len(record.transformed[0]):
             raise DataError(
                 f"Series {name!r} is too short for its transform. Give it more values, or use 'level'."
             )
-    for name, delay in _by_name("delays", delays, list(by_name)).items():
+    for name, delay in setting_by_name("delays", delays, list(by_name)).items():
         if isinstance(delay, bool) or not isinstance(delay, Real) or not float(delay).is_integer():
             raise DataError(f"The delay of series {name!r} must be a whole number of days, not {delay!r}.")
         by_name[name] = replace(by_name[name], delay=int(float(delay)))
     return by_name
 
 # %% ../../nbs/data/panel.ipynb #9dc2e9a8
-def _retransformed(panel: Panel, evidence: Panel, transforms: _Transforms) -> dict[str, _Record]:
-    wanted = _by_name("transforms", transforms, panel.names)
-    chosen = {name: _with_transform(evidence._records[name], each) for name, each in wanted.items()}
+def _retransformed(panel: Panel, evidence: Panel, transforms: Transforms) -> dict[str, Record]:
+    wanted = setting_by_name("transforms", transforms, panel.names)
+    chosen = {name: _with_transform(evidence.records[name], each) for name, each in wanted.items()}
     records = _configure(
-        panel._records.values(), {name: each.transform for name, each in chosen.items()}, None
+        panel.records.values(), {name: each.transform for name, each in chosen.items()}, None
     )
     return records | {name: replace(records[name], why=record.why) for name, record in chosen.items()}
 
 
-def _vintage_records(frame: pd.DataFrame, frequencies: _Frequencies) -> list[_Record]:
+def _vintage_records(frame: pd.DataFrame, frequencies: Frequencies) -> list[Record]:
     if missing := [column for column in ("date", "vintage", "series", "value") if column not in frame]:
         raise DataError(f"Vintages need the columns date, vintage, series and value. Add {missing}.")
     if frame["series"].isna().any():
         raise DataError("A row of the vintages names no series. Complete that row or remove it.")
     groups = {str(name): rows for name, rows in frame.groupby("series", sort=False, observed=True)}
-    freq = _by_name("frequencies", frequencies, list(groups))
-    return [_vintage_record(name, rows, freq.get(name)) for name, rows in groups.items()]
+    freq = setting_by_name("frequencies", frequencies, list(groups))
+    return [vintage_record(name, rows, freq.get(name)) for name, rows in groups.items()]
 
 # %% ../../nbs/data/panel.ipynb #70a4cea5
-def _describe(record: _Record) -> dict[str, Any]:
+def _describe(record: Record) -> dict[str, Any]:
     dates = record.series(raw=True).index
     return {
-        "frequency": _FREQUENCY_NAMES[record.freq[0]],
+        "frequency": FREQUENCY_NAMES[record.freq[0]],
         "first": str(dates[0]) if len(dates) else "",
         "last": str(dates[-1]) if len(dates) else "",
         "values": len(dates),
@@ -120,20 +122,77 @@ def _describe(record: _Record) -> dict[str, Any]:
 
 
 def _plot(panel: Panel) -> Axes:
-    axes = _axes_grid(len(panel))
+    axes = axes_grid(len(panel))
     for ax, name in zip(axes, panel):
         series = panel[name]
-        ax.plot(series.index.end_time, series.to_numpy(), color=_BLUE, linewidth=0.8)
-        ax.set_title(_label(name), fontsize="medium", loc="left")
+        ax.plot(series.index.end_time, series.to_numpy(), color=BLUE, linewidth=0.8)
+        ax.set_title(inert_text(name), fontsize="medium", loc="left")
         ax.tick_params(labelsize="x-small")
     return axes[0]
 
-# %% ../../nbs/data/panel.ipynb #71af622d
-class _PanelViews:
-    """The ways to look at a panel."""
 
-    _records: dict[str, _Record]
+def _newest_release(records: Iterable[Record]) -> int:
+    days = (record.release_days if record.vintages is None else record.vintages.days for record in records)
+    return max((int(each.max()) for each in days if len(each)), default=0)
+
+# %% ../../nbs/data/panel.ipynb #74e9eff2
+class Panel:
+    """Dated series with their transforms and publication delays. `panel[name]` is a transformed Series."""
+
+    credits: str = ""  # who published the data
+    _records: dict[str, Record]
     _day: int
+    _trending: set[str]  # the series whose warning is still due
+
+    def __init__(
+        self,
+        series: Mapping[str, pd.Series] | pd.DataFrame | pd.Series,
+        transforms: Transforms = None,
+        delays: Delays = None,
+        *,
+        frequencies: Frequencies = None,
+    ) -> None:
+        named = _named_series(series)
+        freq = setting_by_name("frequencies", frequencies, list(named))
+        self._set_records(
+            (make_record(name, named[name], freq.get(name)) for name in named), transforms, delays
+        )
+
+    @classmethod
+    def from_vintages(
+        cls, frame: pd.DataFrame, transforms: Transforms = None, *, frequencies: Frequencies = None
+    ) -> Panel:
+        """A panel of what was really published when, from the columns date, vintage, series and value."""
+        panel = cls.from_records(_vintage_records(frame, frequencies), transforms)
+        return panel.with_records(panel.records, max(map(day_number, frame["vintage"].unique())))
+
+    def as_of(self, date: Any) -> Panel:
+        """What was known at the end of `date`."""
+        day = day_number(date)
+        return self.with_records({name: record.as_of(day) for name, record in self._records.items()}, day)
+
+    def select(self, names: Iterable[str]) -> Panel:
+        """The named series only."""
+        records = map(self.record, [names] if isinstance(names, str) else names)
+        return self.with_records(_configure(records, None, None))
+
+    def since(self, start: Any) -> Panel:
+        """The periods that end on or after `start`, a date or a label such as "1985Q1"."""
+        eve = np.array([day_number(start, first=True) - 1])
+        first = {name: int(last_complete(eve, record.freq)[0]) + 1 for name, record in self._records.items()}
+        return self.with_records(
+            {name: record.starting(first[name]) for name, record in self._records.items()}
+        )
+
+    def with_transforms(self, transforms: Transforms, as_of: Any = None) -> Panel:
+        """The same data under other transforms. With `as_of`, "auto" sees only what was known on that day."""
+        return self.with_records(
+            _retransformed(self, self if as_of is None else self.as_of(as_of), transforms)
+        )
+
+    def plot(self) -> Axes:
+        """Each transformed series in a panel of its own."""
+        return _plot(self)
 
     @property
     def names(self) -> list[str]:
@@ -143,19 +202,14 @@ class _PanelViews:
     @property
     def date(self) -> pd.Timestamp:
         """The date given to `as_of`, or else the day on which the last value became known."""
-        return _timestamp(self._day)
-
-    def _record(self, name: str) -> _Record:
-        if not (isinstance(name, str) and name in self._records):
-            _check_choice("series", name, self._records)
-        return self._records[name]
+        return day_to_timestamp(self._day)
 
     def __getitem__(self, name: str) -> pd.Series:
-        return self._record(name).series()
+        return self.record(name).series()
 
     def raw(self, name: str) -> pd.Series:
         """A series before its transform."""
-        return self._record(name).series(raw=True)
+        return self.record(name).series(raw=True)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._records)
@@ -181,40 +235,53 @@ class _PanelViews:
     def _repr_html_(self) -> str:
         return self._summary()._repr_html_()
 
+    @property
+    def day(self) -> int:
+        """Internal: `date` as a count of days since 1970."""
+        return self._day
 
-def _newest_release(records: Iterable[_Record]) -> int:
-    days = (record.release_days if record.vintages is None else record.vintages.days for record in records)
-    return max((int(each.max()) for each in days if len(each)), default=0)
+    @property
+    def records(self) -> Mapping[str, Record]:
+        """Internal: each series' record, by name."""
+        return MappingProxyType(self._records)
 
-# %% ../../nbs/data/panel.ipynb #99271903
-class _PanelBase(_PanelViews):
-    """The ways to make one panel from another."""
+    def record(self, name: str) -> Record:
+        """Internal: one series' record. An unknown name is refused, with the nearest one."""
+        if not (isinstance(name, str) and name in self._records):
+            check_choice("series", name, self._records)
+        return self._records[name]
 
-    _trending: set[str]
+    def task(self, target: str, period: Any, span: int) -> Task:
+        """Internal: the task that a model gets from the arguments of `fit`."""
+        self.warn_of_trends()
+        return make_task(self, target, period, span)
 
-    def _set_records(self, records: Iterable[_Record], transforms: _Transforms, delays: _Delays) -> None:
+    def _set_records(self, records: Iterable[Record], transforms: Transforms, delays: Delays) -> None:
         self._records = _configure(records, transforms, delays)
         self._day = _newest_release(self._records.values())
         untouched = (record for record in self._records.values() if not record.transform_given)
-        self._trending = {record.name for record in untouched if _trends(record.values)}
+        self._trending = {record.name for record in untouched if is_trending(record.values)}
 
     @classmethod
-    def _from_records(
-        cls, records: Iterable[_Record], transforms: _Transforms = None, delays: _Delays = None
+    def from_records(
+        cls, records: Iterable[Record], transforms: Transforms = None, delays: Delays = None
     ) -> Self:
+        """Internal: a panel of records that are already built."""
         panel = cls.__new__(cls)
         panel._set_records(records, transforms, delays)
         return panel
 
-    def _with(self, records: dict[str, _Record], day: int | None = None) -> Self:
+    def with_records(self, records: Mapping[str, Record], day: int | None = None) -> Self:
+        """Internal: this panel with other records, and perhaps another day."""
         panel = object.__new__(type(self))
-        vars(panel).update(vars(self), _records=records, _day=self._day if day is None else day)
+        vars(panel).update(vars(self), _records=dict(records), _day=self._day if day is None else day)
         return panel
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_trending": set()}  # or every worker process would warn again
 
-    def _warn_of_trends(self) -> None:
+    def warn_of_trends(self) -> None:
+        """Internal: warn, once, of trending series that were given no transform."""
         due = self._trending and self._trending.intersection(self._records)
         if names := [name for name in self if name in due and not self._records[name].transform_given]:
             self._trending.difference_update(names)
@@ -225,57 +292,3 @@ class _PanelBase(_PanelViews):
                 DataWarning,
                 stacklevel=4,
             )
-
-# %% ../../nbs/data/panel.ipynb #74e9eff2
-class Panel(_PanelBase):
-    """Dated series with their transforms and publication delays. `panel[name]` is a transformed Series."""
-
-    credits: str = ""  # who published the data
-
-    def __init__(
-        self,
-        series: Mapping[str, pd.Series] | pd.DataFrame | pd.Series,
-        transforms: _Transforms = None,
-        delays: _Delays = None,
-        *,
-        frequencies: _Frequencies = None,
-    ) -> None:
-        named = _named_series(series)
-        freq = _by_name("frequencies", frequencies, list(named))
-        self._set_records((_record(name, named[name], freq.get(name)) for name in named), transforms, delays)
-
-    @classmethod
-    def from_vintages(
-        cls, frame: pd.DataFrame, transforms: _Transforms = None, *, frequencies: _Frequencies = None
-    ) -> Panel:
-        """A panel of what was really published when, from the columns date, vintage, series and value."""
-        panel = cls._from_records(_vintage_records(frame, frequencies), transforms)
-        return panel._with(panel._records, max(map(_day, frame["vintage"].unique())))
-
-    def as_of(self, date: Any) -> Panel:
-        """What was known at the end of `date`."""
-        day = _day(date)
-        return self._with({name: record.as_of(day) for name, record in self._records.items()}, day)
-
-    def select(self, names: Iterable[str]) -> Panel:
-        """The named series only."""
-        records = map(self._record, [names] if isinstance(names, str) else names)
-        return self._with(_configure(records, None, None))
-
-    def since(self, start: Any) -> Panel:
-        """The periods that end on or after `start`, a date or a label such as "1985Q1"."""
-        eve = np.array([_day(start, first=True) - 1])
-        first = {name: int(_last_complete(eve, record.freq)[0]) + 1 for name, record in self._records.items()}
-        return self._with({name: record.starting(first[name]) for name, record in self._records.items()})
-
-    def with_transforms(self, transforms: _Transforms, as_of: Any = None) -> Panel:
-        """The same data under other transforms. With `as_of`, "auto" sees only what was known on that day."""
-        return self._with(_retransformed(self, self if as_of is None else self.as_of(as_of), transforms))
-
-    def plot(self) -> Axes:
-        """Each transformed series in a panel of its own."""
-        return _plot(self)
-
-    def _task(self, target: str, period: Any, span: int) -> Task:
-        self._warn_of_trends()
-        return _make_task(self, target, period, span)

@@ -15,15 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DataError, _check_choice
-from .cells import _matches, _Options, _Sheet, _warn
-from .columns import _check_series_count, _Piece, _pieces
-from .dates import _plain
-from .files import _SUFFIXES, _sheets, _stem
-from .join import _join
-from .layout import _tables
-from .panel import Panel, _by_name, _Delays, _Frequencies, _Transforms
-from .record import _Record
+from ..core.errors import DataError, check_choice
+from .panel import Delays, Frequencies, Panel, Transforms, setting_by_name
+from .reader.cells import ReadOptions, Sheet, matches, warn_user
+from .reader.columns import Piece, check_series_count, table_pieces
+from .reader.dates import plain_text
+from .reader.files import SUFFIXES, file_stem, read_sheets
+from .reader.join import join_pieces
+from .reader.layout import find_tables
+from .record import Record
 
 # %% auto #0
 __all__ = ['read']
@@ -34,7 +34,8 @@ _Text = str | Mapping[str, str] | None  # for all files, or by file name
 _Texts = Sequence[str] | Mapping[str, Sequence[str]] | None
 
 
-def _files(paths: Iterable[Any]) -> list[Path]:
+def find_files(paths: Iterable[Any]) -> list[Path]:
+    """The files that the paths name, with folders and patterns expanded, each once."""
     files = []
     for path in (each for given in paths for each in (given if isinstance(given, list | tuple) else [given])):
         if not isinstance(path, str | os.PathLike):
@@ -48,9 +49,7 @@ def _files(paths: Iterable[Any]) -> list[Path]:
         if os.path.isdir(path := Path(path).expanduser()):
             tables = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and each.is_file()]
             files += [
-                each
-                for each in tables
-                if each.name.lower().removesuffix(".gz").endswith((*_SUFFIXES, ".zip"))
+                each for each in tables if each.name.lower().removesuffix(".gz").endswith((*SUFFIXES, ".zip"))
             ]
         else:
             files.append(path)
@@ -61,22 +60,23 @@ def _files(paths: Iterable[Any]) -> list[Path]:
     return list({os.path.abspath(file): file for file in files}.values())
 
 # %% ../../nbs/data/read.ipynb #40205b44
-def _listed(items: Any) -> list[str]:
+def as_names(items: Any) -> list[str]:
+    """One name or several, as a list of strings."""
     return [
         str(item)
         for item in (items if isinstance(items, Iterable) and not isinstance(items, str) else [items])
     ]
 
 
-def _file_options(file: Path, files: list[Path], settings: dict[str, Any]) -> _Options:
+def _file_options(file: Path, files: list[Path], settings: dict[str, Any]) -> ReadOptions:
     own: dict[str, Any] = {}
     for option, value in settings.items():
         if isinstance(value, Mapping):
             for key in value:
-                _check_choice(f"file in {option}:", Path(key).name, [each.name for each in files])
+                check_choice(f"file in {option}:", Path(key).name, [each.name for each in files])
             value = next((each for key, each in value.items() if Path(key).name == file.name), None)
         if value is not None:
-            own[option] = _listed(value) if option in ("sheet", "missing") else value
+            own[option] = as_names(value) if option in ("sheet", "missing") else value
     if own.get("separator") in ("tab", "\\t"):
         own["separator"] = "\t"
     for option, allowed in (
@@ -88,13 +88,13 @@ def _file_options(file: Path, files: list[Path], settings: dict[str, Any]) -> _O
             raise DataError(f"{option} must be one of {allowed}, not {own[option]!r}.")
     if "dayfirst" in own:
         own["dayfirst"] = bool(own["dayfirst"])
-    return _Options(**own, alone=len(files) == 1 or isinstance(settings["decimal"], Mapping))
+    return ReadOptions(**own, alone=len(files) == 1 or isinstance(settings["decimal"], Mapping))
 
 # %% ../../nbs/data/read.ipynb #7844095d
 _COMMON_NAME = re.compile(r"(adj )?(close|open|high|low|volume|vol|price|last|change|rate|index|level|total)")
 
 
-def _no_series(sheet: _Sheet, options: _Options) -> str:
+def _no_series(sheet: Sheet, options: ReadOptions) -> str:
     if not sheet.codes.any():
         return f"{sheet.source} is empty. Download or save it again."
     wanted = f"dates under {options.date_column!r}" if options.date_column else "a column or row of dates"
@@ -105,12 +105,12 @@ def _no_series(sheet: _Sheet, options: _Options) -> str:
     )
 
 
-def _file_pieces(file: Path, options: _Options, required: bool) -> list[_Piece]:
-    pieces, unread, sheets = [], [], _sheets(file, options)
+def _file_pieces(file: Path, options: ReadOptions, required: bool) -> list[Piece]:
+    pieces, unread, sheets = [], [], read_sheets(file, options)
     for sheet in sheets:
-        tables = _tables(sheet, options)
-        pieces += [piece for table in tables for piece in _pieces(table)]
-        _check_series_count(str(file), len({piece.name for piece in pieces}))
+        tables = find_tables(sheet, options)
+        pieces += [piece for table in tables for piece in table_pieces(table)]
+        check_series_count(str(file), len({piece.name for piece in pieces}))
         if not tables:
             unread.append(sheet)
     if not pieces:
@@ -121,16 +121,16 @@ def _file_pieces(file: Path, options: _Options, required: bool) -> list[_Piece]:
         )
         if required:
             raise DataError(message)
-        _warn(f"{message} It was left out.")
+        warn_user(f"{message} It was left out.")
     for sheet in unread if pieces else []:
-        if _matches(sheet.texts, r"^-?[\d.,]*\d$")[sheet.codes].sum() > max(
+        if matches(sheet.texts, r"^-?[\d.,]*\d$")[sheet.codes].sum() > max(
             10, np.count_nonzero(sheet.codes) // 2
         ):
-            _warn(f"{_no_series(sheet, options)} It was left out.")
+            warn_user(f"{_no_series(sheet, options)} It was left out.")
     return _told_apart([(piece.table.title, piece) for piece in pieces])
 
 # %% ../../nbs/data/read.ipynb #f5f7796b
-def _told_apart(pieces: list[tuple[str, _Piece]], only: re.Pattern | None = None) -> list[_Piece]:
+def _told_apart(pieces: list[tuple[str, Piece]], only: re.Pattern | None = None) -> list[Piece]:
     """Prefix a name with its owner, a sheet or a file, where several owners use it for overlapping dates."""
     if len({owner for owner, _ in pieces}) < 2:
         return [piece for _, piece in pieces]
@@ -142,78 +142,81 @@ def _told_apart(pieces: list[tuple[str, _Piece]], only: re.Pattern | None = None
     for name, by_owner in spans.items():
         ordered = sorted(by_owner.values())
         overlap = any(later[0] <= earlier[1] for earlier, later in zip(ordered, ordered[1:]))
-        if overlap if only is None else len(ordered) > 1 and only.fullmatch(_plain(name)):
+        if overlap if only is None else len(ordered) > 1 and only.fullmatch(plain_text(name)):
             shared.add(name)
     return [_prefixed(owner, piece) if piece.name in shared else piece for owner, piece in pieces]
 
 
-def _prefixed(owner: str, piece: _Piece) -> _Piece:
+def _prefixed(owner: str, piece: Piece) -> Piece:
     return piece if piece.name == owner else replace(piece, name=f"{owner}.{piece.name}")
 
 # %% ../../nbs/data/read.ipynb #2c0009a2
-def _grouped(pieces: list[_Piece], series: Any, rename: Mapping[str, str] | None) -> dict[str, list[_Piece]]:
+def _grouped(pieces: list[Piece], series: Any, rename: Mapping[str, str] | None) -> dict[str, list[Piece]]:
     found = defaultdict(list)
     for piece in pieces:
         found[piece.name].append(piece)
-    _check_series_count("The set of files", len(found))
-    new_name = _by_name("rename", rename, list(found))
+    check_series_count("The set of files", len(found))
+    new_name = setting_by_name("rename", rename, list(found))
     named = {str(new_name.get(name, name)): each for name, each in found.items()}
     if len(named) < len(found):
         raise DataError("rename gives two series the same name. Choose distinct names.")
-    wanted = list(named) if series is None else [str(new_name.get(name, name)) for name in _listed(series)]
+    wanted = list(named) if series is None else [str(new_name.get(name, name)) for name in as_names(series)]
     for name in wanted:
         if name not in named:
-            _check_choice("series", name, named)
+            check_choice("series", name, named)
     return {name: named[name] for name in wanted}
 
 
-def _warn_of_placeholder(record: _Record) -> None:
+def _warn_of_placeholder(record: Record) -> None:
     lowest = record.values.min(initial=0)
     if lowest in (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999):
         others = record.values[record.values != lowest]
         if len(others) and others.min() > lowest / 2:
-            _warn(
+            warn_user(
                 f"Series {record.name!r} holds {lowest:g}. If that marks a missing value, say "
                 f"missing=['{lowest:g}']."
             )
 
 # %% ../../nbs/data/read.ipynb #ca9d5f59
-def _panel(
-    named: dict[str, list[_Piece]], transforms: _Transforms, delays: _Delays, frequencies: _Frequencies
+def panel_of_pieces(
+    named: dict[str, list[Piece]], transforms: Transforms, delays: Delays, frequencies: Frequencies
 ) -> Panel:
+    """Join each series' pieces, and make the panel."""
     frequency, own, delay = (
-        _by_name(what, setting, list(named))
+        setting_by_name(what, setting, list(named))
         for what, setting in (("frequencies", frequencies), ("transforms", transforms), ("delays", delays))
     )
-    joined = {name: _join(name, pieces, frequency.get(name)) for name, pieces in named.items()}
+    joined = {name: join_pieces(name, pieces, frequency.get(name)) for name, pieces in named.items()}
     records = {name: record for name, record in joined.items() if record is not None}
     if empty := [name for name in named if name not in records]:
         listed = ", ".join(map(repr, empty[:5])) + ", ..." * (len(empty) > 5)
         where = f"{listed} in {named[empty[0]][0].table.page.sheet.source}"
         if not records:
             raise DataError(f"There are no values for {where}. Download the file again.")
-        _warn(f"Series with no values were left out: {where}.")
+        warn_user(f"Series with no values were left out: {where}.")
     sizes = {name: len(record.values) for name, record in records.items()}
     if (lone := [name for name in sizes if sizes[name] == 1]) and max(sizes.values()) > 5:
-        _warn(f"Series {lone[0]!r} has a single value. Check that its name is not a misspelling or a note.")
+        warn_user(
+            f"Series {lone[0]!r} has a single value. Check that its name is not a misspelling or a note."
+        )
     in_files = {name: piece.transform for name in records for piece in named[name] if piece.transform}
     chosen = own | in_files if isinstance(transforms, str) and transforms == "auto" else in_files | own
     for record in records.values():
         _warn_of_placeholder(record)
     chosen, delay = ({name: each[name] for name in each if name in records} for each in (chosen, delay))
-    panel = Panel._from_records(records.values(), chosen, delay)
+    panel = Panel.from_records(records.values(), chosen, delay)
     published = [
         piece.vintages.max() for name in records for piece in named[name] if piece.vintages is not None
     ]
-    panel._warn_of_trends()
-    return panel._with(panel._records, int(max([panel._day, *published])))
+    panel.warn_of_trends()
+    return panel.with_records(panel.records, int(max([panel.day, *published])))
 
 # %% ../../nbs/data/read.ipynb #44b24ff3
 def read(
     *paths: _Path | Sequence[_Path],
-    transforms: _Transforms = None,
-    delays: _Delays = None,
-    frequencies: _Frequencies = None,
+    transforms: Transforms = None,
+    delays: Delays = None,
+    frequencies: Frequencies = None,
     series: Sequence[str] | str | None = None,
     rename: Mapping[str, str] | None = None,
     prefix: bool = False,
@@ -233,15 +236,15 @@ def read(
     heading), `dayfirst`, `decimal` ("." or ","), `separator`, `encoding`, and `missing` (further marks for
     a missing value).
     """
-    files, owned = _files(paths), []
+    files, owned = find_files(paths), []
     settings = {"sheet": sheet, "date_column": date_column, "dayfirst": dayfirst, "decimal": decimal}
     settings |= {"separator": separator, "encoding": encoding, "missing": missing}
     in_folder = any(isinstance(path, str | os.PathLike) and os.path.isdir(path) for path in paths)
     for file in files:
         required = not in_folder or any(str(file) == str(path) for path in paths)
         owned += [
-            (_stem(file), piece)
+            (file_stem(file), piece)
             for piece in _file_pieces(file, _file_options(file, files, settings), required)
         ]
     pieces = [_prefixed(*each) for each in owned] if prefix else _told_apart(owned, _COMMON_NAME)
-    return _panel(_grouped(pieces, series, rename), transforms, delays, frequencies)
+    return panel_of_pieces(_grouped(pieces, series, rename), transforms, delays, frequencies)

@@ -13,22 +13,22 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from .calendar import _as_dates, _last_days, _periods, _to_periods
-from .transforms import _Transform, _transform
+from .calendar import as_dates, last_days, period_index, to_periods
+from .transforms import Transform, apply_transform
 
 # %% auto #0
 __all__ = []
 
 # %% ../../nbs/data/record.ipynb #e0cf6a0c
-class _Vintages(NamedTuple):
+class Vintages(NamedTuple):
     """Publications, sorted by period and then by day."""
 
     ordinals: np.ndarray
     days: np.ndarray
     values: np.ndarray
 
-    def until(self, day: int) -> _Vintages:
-        return _Vintages(*(column[self.days <= day] for column in self))
+    def until(self, day: int) -> Vintages:
+        return Vintages(*(column[self.days <= day] for column in self))
 
     def latest(self) -> tuple[np.ndarray, np.ndarray]:
         standing = (np.diff(self.ordinals, append=np.inf) != 0) & ~np.isnan(self.values)
@@ -36,14 +36,14 @@ class _Vintages(NamedTuple):
 
 # %% ../../nbs/data/record.ipynb #53f2ea2e
 @dataclass(frozen=True, eq=False)
-class _Record:
+class Record:
     name: str
     freq: str
     ordinals: np.ndarray
     values: np.ndarray
-    transform: _Transform = "level"
+    transform: Transform = "level"
     delay: int = 0
-    vintages: _Vintages | None = None
+    vintages: Vintages | None = None
     first: int | None = None  # a rolling window starts here, after the transform has used what came before
     transform_given: bool = False
     why: str = ""  # the reason for the transform, if "auto" chose it
@@ -52,12 +52,12 @@ class _Record:
     def release_days(self) -> np.ndarray:
         """The day on which each value first became known."""
         if self.vintages is None:
-            return _last_days(self.ordinals, self.freq) + self.delay
+            return last_days(self.ordinals, self.freq) + self.delay
         return self.vintages.days[np.searchsorted(self.vintages.ordinals, self.ordinals)]
 
     @cached_property
     def transformed(self) -> tuple[np.ndarray, np.ndarray]:
-        ordinals, values = _transform(self.name, self.transform, self.values, self.ordinals, self.freq)
+        ordinals, values = apply_transform(self.name, self.transform, self.values, self.ordinals, self.freq)
         start = 0 if self.first is None else np.searchsorted(ordinals, self.first)
         return ordinals[start:], values[start:]
 
@@ -71,7 +71,7 @@ class _Record:
         spread[ordinals - ordinals[0]] = values
         return np.arange(ordinals[0], ordinals[-1] + 1), spread
 
-    def as_of(self, day: int) -> _Record:
+    def as_of(self, day: int) -> Record:
         if self.vintages is None:
             known = self.release_days <= day
             if known.all():
@@ -81,22 +81,22 @@ class _Record:
         ordinals, values = vintages.latest()
         return replace(self, ordinals=ordinals, values=values, vintages=vintages)
 
-    def before(self, ordinal: int) -> _Record:
+    def before(self, ordinal: int) -> Record:
         kept, log = self.ordinals < ordinal, self.vintages
-        log = None if log is None else _Vintages(*(column[log.ordinals < ordinal] for column in log))
+        log = None if log is None else Vintages(*(column[log.ordinals < ordinal] for column in log))
         return replace(self, ordinals=self.ordinals[kept], values=self.values[kept], vintages=log)
 
-    def starting(self, ordinal: int) -> _Record:
+    def starting(self, ordinal: int) -> Record:
         return replace(self, first=ordinal if self.first is None else max(ordinal, self.first))
 
     def series(self, raw: bool = False) -> pd.Series:
         ordinals, values = (self.ordinals, self.values) if raw else self.transformed
         start = 0 if self.first is None else np.searchsorted(ordinals, self.first)
-        periods = _periods(ordinals[start:].copy(), self.freq)
+        periods = period_index(ordinals[start:].copy(), self.freq)
         return pd.Series(values[start:], periods, name=self.name, copy=True)
 
 # %% ../../nbs/data/record.ipynb #7072d9fb
-def _is_constant(values: np.ndarray) -> bool:
+def is_constant(values: np.ndarray) -> bool:
     """Whether the values differ by no more than a transform's rounding."""
     return bool(np.nanmax(values) - np.nanmin(values) <= 1e-11 * np.nanmax(np.abs(values)))
 
@@ -122,20 +122,22 @@ def _numbers(name: str, series: pd.Series) -> np.ndarray:
     return values
 
 
-def _record(name: str, series: pd.Series, freq: str | None = None) -> _Record:
+def make_record(name: str, series: pd.Series, freq: str | None = None) -> Record:
+    """The record of a pandas Series."""
     if not isinstance(series, pd.Series):
         raise DataError(
             f"Series {name!r} is a {type(series).__name__}. Pass a pandas Series indexed by dates."
         )
     values = _numbers(name, series)
-    periods = _to_periods(name, series.index, ~np.isnan(values), freq)
+    periods = to_periods(name, series.index, ~np.isnan(values), freq)
     order = np.argsort(periods.asi8)
-    return _Record(name, periods.freqstr, periods.asi8[order], values[~np.isnan(values)][order])
+    return Record(name, periods.freqstr, periods.asi8[order], values[~np.isnan(values)][order])
 
 # %% ../../nbs/data/record.ipynb #a7c22858
-def _vintage_record(name: str, rows: pd.DataFrame, freq: str | None = None) -> _Record:
-    dates = _as_dates(name, pd.Index(rows["date"]))
-    published = _as_dates(name, pd.Index(rows["vintage"]))
+def vintage_record(name: str, rows: pd.DataFrame, freq: str | None = None) -> Record:
+    """The record of one series' rows of date, vintage and value."""
+    dates = as_dates(name, pd.Index(rows["date"]))
+    published = as_dates(name, pd.Index(rows["vintage"]))
     if dates.hasnans or published.hasnans:
         raise DataError(
             f"Series {name!r} has a row without a date or a vintage. Complete that row or remove it."
@@ -143,16 +145,16 @@ def _vintage_record(name: str, rows: pd.DataFrame, freq: str | None = None) -> _
     values = _numbers(name, rows["value"].set_axis(dates))
     codes, distinct = dates.factorize()
     observed = np.bincount(codes, ~np.isnan(values)) > 0
-    periods = _to_periods(name, distinct, observed, freq)
+    periods = to_periods(name, distinct, observed, freq)
     published = published.end_time if isinstance(published, pd.PeriodIndex) else published
     log = pd.DataFrame(
         {"ordinal": periods.asi8[np.cumsum(observed)[codes] - 1], "day": published.to_period("D").asi8}
     )
     log = log.assign(value=values)[observed[codes]].drop_duplicates().sort_values(["ordinal", "day"])
     if (clash := log.duplicated(["ordinal", "day"]).to_numpy()).any():
-        period = _periods(log["ordinal"].to_numpy()[clash], periods.freqstr)[0]
+        period = period_index(log["ordinal"].to_numpy()[clash], periods.freqstr)[0]
         raise DataError(f"Series {name!r} has two values for {period} in one vintage. Keep one of them.")
     previous = log.groupby("ordinal")["value"].shift()
     log = log[(log["value"] != previous) & (log["value"].notna() | previous.notna())]
-    vintages = _Vintages(*(log[column].to_numpy() for column in log))
-    return _Record(name, periods.freqstr, *vintages.latest(), vintages=vintages)
+    vintages = Vintages(*(log[column].to_numpy() for column in log))
+    return Record(name, periods.freqstr, *vintages.latest(), vintages=vintages)

@@ -11,7 +11,8 @@ import warnings
 import numpy as np
 
 # %% ../../nbs/data/stationarity.ipynb #f1c89cd5
-def _trends(values: np.ndarray) -> bool:
+def is_trending(values: np.ndarray) -> bool:
+    """Whether the values drift one way over the whole sample."""
     n = len(values)
     if n < 12:
         return False
@@ -47,12 +48,12 @@ def _prefers_logs(values: np.ndarray) -> bool:
     return bool(np.abs(np.diff(logs)).mean() * np.exp(logs.mean()) < 1.02 * np.abs(np.diff(values)).mean())
 
 
-def _propose(values: np.ndarray) -> tuple[str, str]:
+def propose_transform(values: np.ndarray) -> tuple[str, str]:
     """A transform that makes the values stationary, and the reason for it."""
     if len(values) < 12 or not _persistence(values):
         return "level", "too short to test" if len(values) < 12 else "constant"
     reason = "trend"
-    if not _trends(values):
+    if not is_trending(values):
         pvalue = _unit_root_pvalue(values)
         if pvalue < 0.05 or _persistence(values) < 0.5:
             return "level", f"{'stationary' if pvalue < 0.05 else 'little persistence'}, ADF p = {pvalue:.2f}"

@@ -5,60 +5,58 @@
 # %% ../../nbs/data/task.ipynb #1f59daac
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, _check_count
-from ..core.model import Task
-from .calendar import _expected_days, _to_period
-from .record import _is_constant, _Record
-
-if TYPE_CHECKING:
-    from mfnow.data.panel import Panel
+from ..core.errors import DataError, check_count
+from ..core.model import PanelLike, Task
+from .calendar import expected_days, to_period
+from .record import Record, is_constant
 
 # %% auto #0
 __all__ = []
 
 # %% ../../nbs/data/task.ipynb #422a6433
-def _period_to_predict(record: _Record, period: Any) -> int:
+def _period_to_predict(record: Record, period: Any) -> int:
     if period is not None:
-        return _to_period(period, record.freq).ordinal
+        return to_period(period, record.freq).ordinal
     ordinals, _ = record.transformed
     if not len(ordinals):
         raise DataError(f"Series {record.name!r} is empty on this date. Choose a later date.")
-    return int(_expected_days(ordinals, ordinals[-1] + 7)[0] if record.freq == "D" else ordinals[-1] + 1)
+    return int(expected_days(ordinals, ordinals[-1] + 7)[0] if record.freq == "D" else ordinals[-1] + 1)
 
 
-def _daily_steps(record: _Record, wanted: int, today: int) -> int:
+def _daily_steps(record: Record, wanted: int, today: int) -> int:
     """A day or two that have passed without a value were holidays. More than that, and the data are late."""
-    between = _expected_days(record.transformed[0], wanted - 1)
+    between = expected_days(record.transformed[0], wanted - 1)
     passed = int((between + record.delay <= today).sum()) if record.vintages is None else 0
     return len(between) + 1 - (passed if passed <= 2 else 0)
 
 
-def _make_task(panel: Panel, target: str, period: Any, span: int) -> Task:
-    _check_count("span", span)
-    record = panel._record(target)
+def make_task(panel: PanelLike, target: str, period: Any, span: int) -> Task:
+    """The task that the arguments of `fit` describe."""
+    check_count("span", span)
+    record = panel.record(target)
     wanted, ordinals, daily = _period_to_predict(record, period), record.transformed[0], record.freq == "D"
     steps = None
     if len(ordinals) and wanted <= ordinals[-1]:
         position = int(np.searchsorted(ordinals, wanted))
         record = record.before(ordinals[max(position - span + 1, 0)] if daily else wanted - span + 1)
-        panel, steps = panel._with({**panel._records, target: record}), span if daily else None
+        panel, steps = panel.with_records({**panel.records, target: record}), span if daily else None
     ordinals, values = record.grid
     if len(ordinals) < 3:
         raise DataError(
             f"Series {target!r} is too short: {len(ordinals)} values are known before the period to predict. "
             "Give it more history, or choose a later date."
         )
-    if _is_constant(values):
+    if is_constant(values):
         raise DataError(
             f"Series {target!r} is constant, so there is nothing to predict. Check its transform."
         )
     if steps is None:
-        steps = _daily_steps(record, wanted, panel._day) if daily else int(wanted - ordinals[-1])
+        steps = _daily_steps(record, wanted, panel.day) if daily else int(wanted - ordinals[-1])
     if steps > max(len(ordinals), 24):
         raise DataError(
             f"That period lies {steps} periods after the last value of {target!r}, which has only "

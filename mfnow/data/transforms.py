@@ -12,18 +12,18 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, _check_choice
-from .calendar import _periods, _weekdays
+from ..core.errors import DataError, check_choice
+from .calendar import period_index, weekdays
 
 # %% ../../nbs/data/transforms.ipynb #71675a51
-_Transform = str | int | Callable[[pd.Series], pd.Series]
-_FRED_CODES = {1: "level", 2: "diff", 3: "diff2", 4: "log", 5: "dlog", 6: "dlog2", 7: "dpct"}
-_TRANSFORMS = (*_FRED_CODES.values(), "pct", "yoy", "annualized")
+Transform = str | int | Callable[[pd.Series], pd.Series]
+FRED_CODES = {1: "level", 2: "diff", 3: "diff2", 4: "log", 5: "dlog", 6: "dlog2", 7: "dpct"}
+TRANSFORM_NAMES = (*FRED_CODES.values(), "pct", "yoy", "annualized")
 
 
 def _periods_per_year(ordinals: np.ndarray, freq: str) -> int:
     if freq == "D":
-        return 365 if (_weekdays(ordinals[:60]) >= 5).mean() > 0.2 else 252
+        return 365 if (weekdays(ordinals[:60]) >= 5).mean() > 0.2 else 252
     return {"W": 52, "M": 12, "Q": 4, "Y": 1}[freq[0]]
 
 
@@ -32,7 +32,10 @@ def _earlier(values: np.ndarray, ordinals: np.ndarray, freq: str, a_year: bool =
     if freq == "D" and not a_year:
         return np.r_[np.nan, values[:-1]]
     if freq == "D":
-        wanted, slack = (_periods(ordinals, "D").start_time - pd.DateOffset(years=1)).to_period("D").asi8, 6
+        wanted, slack = (
+            (period_index(ordinals, "D").start_time - pd.DateOffset(years=1)).to_period("D").asi8,
+            6,
+        )
     else:
         wanted, slack = ordinals - (_periods_per_year(ordinals, freq) if a_year else 1), 0
     found = np.searchsorted(ordinals, wanted, side="right") - 1
@@ -50,13 +53,13 @@ def _built_in(transform: str, values: np.ndarray, ordinals: np.ndarray, freq: st
     return values * _periods_per_year(ordinals, freq) if transform == "annualized" else values
 
 # %% ../../nbs/data/transforms.ipynb #ccc6376f
-def _named_transform(name: str, transform: _Transform) -> _Transform:
+def named_transform(name: str, transform: Transform) -> Transform:
     """A transform with its FRED-MD code resolved and its spelling checked."""
     if callable(transform):
         return transform
     if isinstance(transform, Real) and not isinstance(transform, bool):
-        transform = _FRED_CODES.get(transform, transform)  # type: ignore[call-overload]
-    _check_choice(f"transform for series {name!r}:", transform, (*_TRANSFORMS, "auto"))
+        transform = FRED_CODES.get(transform, transform)  # type: ignore[call-overload]
+    check_choice(f"transform for series {name!r}:", transform, (*TRANSFORM_NAMES, "auto"))
     return transform
 
 
@@ -69,8 +72,8 @@ def _apply_function(name: str, function: Callable, series: pd.Series) -> np.ndar
     raise DataError(f"The transform of series {name!r} must return a Series on the dates it was given.")
 
 
-def _transform(
-    name: str, transform: _Transform, values: np.ndarray, ordinals: np.ndarray, freq: str
+def apply_transform(
+    name: str, transform: Transform, values: np.ndarray, ordinals: np.ndarray, freq: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ordinals and values of the transformed series, without missing values."""
     if transform == "level" or not len(values):
@@ -78,21 +81,21 @@ def _transform(
     if transform in ("log", "dlog", "dlog2", "annualized") and (values <= 0).any():
         first = int(np.argmax(values <= 0))
         raise DataError(
-            f"Series {name!r} is {values[first]:g} in {_periods(ordinals, freq)[first]}, and "
+            f"Series {name!r} is {values[first]:g} in {period_index(ordinals, freq)[first]}, and "
             f"{transform!r} takes the log, which needs positive values. Use 'diff' or 'level' for it."
         )
     with np.errstate(divide="ignore", invalid="ignore"):
         if callable(transform):
             grid = ordinals if freq == "D" else np.arange(ordinals[0], ordinals[-1] + 1)
-            series = pd.Series(values, _periods(ordinals, freq), name=name, copy=True).reindex(
-                _periods(grid, freq)
+            series = pd.Series(values, period_index(ordinals, freq), name=name, copy=True).reindex(
+                period_index(grid, freq)
             )
             ordinals, result = grid, _apply_function(name, transform, series)
         else:
             result = _built_in(str(transform), values, ordinals, freq)
     if np.isinf(result).any():
         raise DataError(
-            f"Series {name!r} transforms to infinity in {_periods(ordinals, freq)[np.isinf(result)][0]}, "
+            f"Series {name!r} transforms to infinity in {period_index(ordinals, freq)[np.isinf(result)][0]}, "
             "as a growth rate from zero does. Use 'diff' or 'level' for it."
         )
     return ordinals[~np.isnan(result)], result[~np.isnan(result)]

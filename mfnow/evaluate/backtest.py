@@ -21,19 +21,19 @@ from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-from ..core.errors import DataError, DataWarning, _check_choice, _check_count
-from ..core.files import _Path
-from ..core.model import Model, _check_panel, _named_models, _Seed
+from ..core.errors import DataError, DataWarning, check_choice, check_count
+from ..core.files import FileName
+from ..core.model import Model, Seed, check_panel, named_models
 from ..data.panel import Panel
-from .checkpoints import _fingerprint, _journal, _without_addresses
-from .comparisons import _check_level, _finite
+from .checkpoints import make_fingerprint, open_journal, without_addresses
+from .comparisons import check_level, finite_array
 from .results import Backtest
-from .schedule import _known_at, _Origin, _schedule
-from .scores import _percent, _pit, _sorted_crps
-from .storage import _forecast_columns, _key
+from .schedule import Origin, known_at, make_schedule
+from .scores import outcome_rank, percent_label, sorted_crps
+from .storage import forecast_columns, row_key
 
 # %% ../../nbs/evaluate/backtest.ipynb #b1b1caa3
-def _seed_for(seed: int, origin: _Origin) -> int:
+def _seed_for(seed: int, origin: Origin) -> int:
     where = (origin.period.ordinal % 2**32, origin.offset % 2**32)
     return int(np.random.SeedSequence(seed, spawn_key=where).generate_state(1)[0])
 
@@ -74,18 +74,21 @@ class _Job(NamedTuple):
     n_draws: int | None
 
 
-def _predict(job: _Job, model: Model, known: Panel, origin: _Origin) -> dict[str, Any]:
+def _predict(job: _Job, model: Model, known: Panel, origin: Origin) -> dict[str, Any]:
     if origin.published and getattr(type(model), "fit", None) is not Model.fit:
-        known = known._task(job.target, origin.period, job.span).data  # withheld, as Model.fit would
+        withheld = known.task(job.target, origin.period, job.span).data  # as Model.fit would
+        known = known.with_records(withheld.records)
     fit, seed = model.fit(known, job.target, origin.period, job.span), _seed_for(job.seed, origin)
     forecast = fit.forecast(seed) if job.n_draws is None else fit.forecast(seed, job.n_draws)
-    draws = np.sort(_finite("The forecast's draws", forecast.draws))
+    draws = np.sort(finite_array("The forecast's draws", forecast.draws))
     bounds = np.quantile(draws, [(1 + side * level) / 2 for level in job.levels for side in (-1, 1)])
     errors = draws - origin.actual
-    numbers = np.array([forecast.mean, draws.std(), *bounds, _sorted_crps(errors), _pit(errors)], dtype=float)
+    numbers = np.array(
+        [forecast.mean, draws.std(), *bounds, sorted_crps(errors), outcome_rank(errors)], dtype=float
+    )
     if not np.isfinite(numbers).all():
         raise DataError("The forecast is not finite.")
-    row = dict(zip(_forecast_columns(job.levels), numbers.tolist()))
+    row = dict(zip(forecast_columns(job.levels), numbers.tolist()))
     return row | {"converged": bool(getattr(fit, "converged", True)), "failure": ""}
 
 
@@ -98,11 +101,11 @@ def _iso(day: int) -> str:
     return str(np.datetime64(day, "D"))
 
 
-def _identity(origin: _Origin) -> dict[str, Any]:
+def _identity(origin: Origin) -> dict[str, Any]:
     return {"period": _iso(origin.period.asfreq("D", "end").ordinal), "offset": origin.offset}
 
 
-def _forecast_rows(job: _Job, models: Mapping[str, Model], origin: _Origin) -> list[dict[str, Any]]:
+def _forecast_rows(job: _Job, models: Mapping[str, Model], origin: Origin) -> list[dict[str, Any]]:
     shared = _identity(origin) | {"as_of": _iso(origin.day), "released": _iso(origin.release_day)}
     shared |= {"actual": origin.actual, "steps": origin.steps, "published": origin.published}
     rows, known = [], None
@@ -111,10 +114,10 @@ def _forecast_rows(job: _Job, models: Mapping[str, Model], origin: _Origin) -> l
             caught.clear()
             try:
                 if known is None:
-                    known = _known_at(job.data, job.target, origin, job.span, job.window)
+                    known = known_at(job.data, job.target, origin, job.span, job.window)
                 row = _predict(job, model, known, origin)
             except Exception as error:
-                row = dict.fromkeys(_forecast_columns(job.levels)) | {
+                row = dict.fromkeys(forecast_columns(job.levels)) | {
                     "converged": False,
                     "failure": _said(error),
                 }
@@ -124,15 +127,15 @@ def _forecast_rows(job: _Job, models: Mapping[str, Model], origin: _Origin) -> l
 
 # %% ../../nbs/evaluate/backtest.ipynb #ec496b07
 def _pending(
-    models: Mapping[str, Model], origins: Sequence[_Origin], finished: Iterable[Mapping], alone: bool
-) -> Iterator[tuple[Mapping[str, Model], _Origin]]:
-    done = set(map(_key, finished))
+    models: Mapping[str, Model], origins: Sequence[Origin], finished: Iterable[Mapping], alone: bool
+) -> Iterator[tuple[Mapping[str, Model], Origin]]:
+    done = set(map(row_key, finished))
     for origin in origins:
         if not alone:
             yield models, origin
             continue
         for name, model in models.items():
-            if _key({"model": name, **_identity(origin)}) not in done:
+            if row_key({"model": name, **_identity(origin)}) not in done:
                 yield {name: model}, origin
 
 
@@ -147,7 +150,7 @@ def _progress_bar(progress: bool | None, total: int, done: int) -> tqdm:
 def _run(
     job: _Job,
     models: Mapping[str, Model],
-    origins: Sequence[_Origin],
+    origins: Sequence[Origin],
     finished: list[dict[str, Any]],
     record: Callable[[Mapping[str, Any]], object] | None,
     n_jobs: int | None,
@@ -165,7 +168,8 @@ def _run(
     return rows
 
 # %% ../../nbs/evaluate/backtest.ipynb #ee6f9848
-def _as_offsets(offsets: Any) -> tuple[int, ...]:
+def as_offsets(offsets: Any) -> tuple[int, ...]:
+    """One or several offsets, checked and sorted."""
     listed = list(offsets) if np.iterable(offsets) else [offsets]
     whole = [
         isinstance(each, Integral) and not isinstance(each, bool) and abs(int(each)) < 10**6
@@ -181,21 +185,21 @@ def _as_offsets(offsets: Any) -> tuple[int, ...]:
 def _as_levels(levels: Any) -> tuple[float, ...]:
     listed = list(levels) if np.iterable(levels) else [levels]
     for level in listed or [levels]:
-        _check_level(level)
-    return tuple(sorted({_percent(level): float(level) for level in listed}.values()))
+        check_level(level)
+    return tuple(sorted({percent_label(level): float(level) for level in listed}.values()))
 
 
 def _make_job(
-    data: Panel, target: str, span: int, window: Any, seed: _Seed, levels: Any, n_draws: Any
+    data: Panel, target: str, span: int, window: Any, seed: Seed, levels: Any, n_draws: Any
 ) -> _Job:
-    _check_panel(data)
+    check_panel(data)
     seed = int(seed.integers(2**32)) if isinstance(seed, np.random.Generator) else seed
-    _check_count("seed", seed, minimum=0)
-    _check_count("span", span)
+    check_count("seed", seed, minimum=0)
+    check_count("span", span)
     if window is not None:
-        _check_count("window, a number of the target's periods,", window, minimum=3)
+        check_count("window, a number of the target's periods,", window, minimum=3)
     if n_draws is not None:
-        _check_count("n_draws", n_draws)
+        check_count("n_draws", n_draws)
     return _Job(data, target, int(span), window and int(window), int(seed), _as_levels(levels), n_draws)
 
 
@@ -203,8 +207,8 @@ def _header(
     job: _Job, models: Mapping[str, Model], unit: str, release: str, notes: list[str]
 ) -> dict[str, Any]:
     return {
-        "frequency": job.data._record(job.target).freq,
-        "models": {name: _without_addresses(model) for name, model in models.items()},
+        "frequency": job.data.record(job.target).freq,
+        "models": {name: without_addresses(model) for name, model in models.items()},
         **{name: getattr(job, name) for name in ("target", "span", "window", "seed", "levels")},
         **{"unit": unit, "release": release, "notes": notes, "credits": job.data.credits},
     }
@@ -234,14 +238,14 @@ def backtest(
     offsets: Iterable[int] | int = (-45, 20),
     window: int | None = None,
     n_jobs: int | None = 1,
-    seed: _Seed = 0,
+    seed: Seed = 0,
     *,
     span: int = 1,
     unit: str = "days",
     release: str = "latest",
     levels: Iterable[float] = (0.68, 0.9, 0.95),
     n_draws: int | None = None,
-    checkpoint: _Path | None = None,
+    checkpoint: FileName | None = None,
     progress: bool | None = None,
 ) -> Backtest:
     """Predict each period of `target` from `start` to `end` with what was known at each of the `offsets`.
@@ -257,18 +261,20 @@ def backtest(
     - `checkpoint`: a file that records each forecast; the same call resumes from it.
     - `progress`: show a bar; by default only in a terminal or a notebook.
     """
-    named, job = _named_models(models), _make_job(data, target, span, window, seed, levels, n_draws)
-    data._warn_of_trends()
-    _check_choice("unit", unit, ("days", "periods"))
-    _check_choice("release", release, ("latest", "first"))
+    named, job = named_models(models), _make_job(data, target, span, window, seed, levels, n_draws)
+    data.warn_of_trends()
+    check_choice("unit", unit, ("days", "periods"))
+    check_choice("release", release, ("latest", "first"))
     _check_workers(n_jobs)
-    origins, notes = _schedule(data, target, start, end, _as_offsets(offsets), unit, job.span, release)
+    origins, notes = make_schedule(data, target, start, end, as_offsets(offsets), unit, job.span, release)
     header = _header(job, named, unit, release, notes)
     journal: Any = nullcontext(([], None))
     if checkpoint is not None:
         dates = sorted((origin.period.ordinal, origin.offset) for origin in origins)
-        journal = _journal(checkpoint, header, _fingerprint(data, named, [job[1:], unit, release, dates]))
+        journal = open_journal(
+            checkpoint, header, make_fingerprint(data, named, [job[1:], unit, release, dates])
+        )
     with journal as (finished, record):
-        result = Backtest._from_rows(header, _run(job, named, origins, finished, record, n_jobs, progress))
+        result = Backtest.from_rows(header, _run(job, named, origins, finished, record, n_jobs, progress))
     _warn_of_failures(result)
     return result

@@ -19,12 +19,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from ..core.files import _as_path, _Path
+from ..core.files import FileName, as_path
 from ..data.panel import Panel
-from .storage import _line, _read, _write
+from .storage import json_line, read_rows, write_rows
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #13ed735c
-def _without_addresses(thing: object) -> str:
+def without_addresses(thing: object) -> str:
+    """The object's repr, less the memory addresses that differ between runs."""
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(thing))
 
 
@@ -75,7 +76,7 @@ def _parts(thing: Any) -> Any:
     try:
         return thing.__reduce_ex__(4)
     except Exception:  # it cannot be copied, as a lock or an open file cannot
-        return _without_addresses(thing)
+        return without_addresses(thing)
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #cdf7434f
 def _plain(thing: Any, parents: tuple[int, ...] = ()) -> str:
@@ -100,7 +101,8 @@ def _plain(thing: Any, parents: tuple[int, ...] = ()) -> str:
     return _plain(_parts(thing), parents)
 
 
-def _hash(thing: Any) -> str:
+def stable_hash(thing: Any) -> str:
+    """A digest that is the same for equal things in any process."""
     return sha256(_plain(thing).encode()).hexdigest()
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #e7bf7fd1
@@ -108,19 +110,24 @@ def _contents(data: Panel) -> list[Any]:
     return [
         [r.name, r.freq, r.ordinals, r.values, r.delay, r.vintages, r.first]
         + [r.transformed if callable(r.transform) else r.transform]
-        for r in data._records.values()
+        for r in data.records.values()
     ]
 
 
-def _fingerprint(data: Panel, models: Mapping[str, Any], settings: Any) -> dict[str, str]:
-    return {"data": _hash(_contents(data)), "models": _hash(models), "settings": _hash(settings)}
+def make_fingerprint(data: Panel, models: Mapping[str, Any], settings: Any) -> dict[str, str]:
+    """The digests by which a checkpoint knows its own backtest."""
+    return {
+        "data": stable_hash(_contents(data)),
+        "models": stable_hash(models),
+        "settings": stable_hash(settings),
+    }
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #72f42817
-def _finished_rows(path: _Path, fingerprint: Mapping[str, str]) -> list[dict[str, Any]]:
-    file = _as_path(path)
+def _finished_rows(path: FileName, fingerprint: Mapping[str, str]) -> list[dict[str, Any]]:
+    file = as_path(path)
     if not file.exists() or (file.is_file() and not file.stat().st_size):
         return []
-    header, rows = _read(path)
+    header, rows = read_rows(path)
     if "fingerprint" not in header:
         raise DataError(f"{path} is a saved backtest, not a checkpoint. Load it, or name another file.")
     if changed := [part for part, value in fingerprint.items() if header["fingerprint"].get(part) != value]:
@@ -132,11 +139,11 @@ def _finished_rows(path: _Path, fingerprint: Mapping[str, str]) -> list[dict[str
 
 
 @contextmanager
-def _journal(
-    path: _Path, header: Mapping[str, Any], fingerprint: Mapping[str, str]
+def open_journal(
+    path: FileName, header: Mapping[str, Any], fingerprint: Mapping[str, str]
 ) -> Iterator[tuple[list[dict[str, Any]], Callable[[Mapping[str, Any]], object]]]:
     """The rows finished so far, and a function that records one more."""
     rows = _finished_rows(path, fingerprint)
-    _write(path, {**header, "fingerprint": fingerprint}, rows)
-    with _as_path(path).open("a", buffering=1, encoding="ascii", newline="\n") as stream:
-        yield rows, lambda row: stream.write(_line(row))
+    write_rows(path, {**header, "fingerprint": fingerprint}, rows)
+    with as_path(path).open("a", buffering=1, encoding="ascii", newline="\n") as stream:
+        yield rows, lambda row: stream.write(json_line(row))

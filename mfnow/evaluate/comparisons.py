@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtr
 
-from ..core.errors import DataError, _check_choice, _check_count
+from ..core.errors import DataError, check_choice, check_count
+from ..core.significance import mean_is_zero
 
 # %% ../../nbs/evaluate/comparisons.ipynb #672da696
 class Verdict(NamedTuple):
@@ -23,8 +23,9 @@ class Verdict(NamedTuple):
     statistic: float
     pvalue: float
 
-
-def _finite(what: str, values: ArrayLike, ndim: int = 1) -> np.ndarray:
+# %% ../../nbs/evaluate/comparisons.ipynb #98376b2d
+def finite_array(what: str, values: ArrayLike, ndim: int = 1) -> np.ndarray:
+    """The values as an array of floats. A missing or infinite one is refused."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -37,29 +38,12 @@ def _finite(what: str, values: ArrayLike, ndim: int = 1) -> np.ndarray:
     return array
 
 
-def _check_level(level: object) -> None:
+def check_level(level: object) -> None:
+    """Refuse a probability that is not strictly between 0 and 1."""
     if not (isinstance(level, Real) and 0 < float(level) < 1):
         raise DataError(f"A level must lie between 0 and 1, such as 0.9, not {level!r}.")
 
 # %% ../../nbs/evaluate/comparisons.ipynb #250aa52f
-def _mean_is_zero(
-    d: np.ndarray, horizon: int, variance: str = "acf", alternative: str = "two-sided"
-) -> Verdict:
-    if not d.any():
-        return Verdict(0.0, 1.0)
-    d = d / np.abs(d).max()  # the statistic has no units, and squares of tiny losses would underflow
-    n, centred, lags = len(d), d - d.mean(), np.arange(1, horizon)
-    weights = 1 - lags / horizon if variance == "bartlett" else np.ones(len(lags))
-    v = (centred @ centred + 2 * weights @ np.array([centred[k:] @ centred[:-k] for k in lags])) / n**2
-    if v <= 0 and horizon > 1:
-        return _mean_is_zero(d, 1, variance, alternative)
-    c = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
-    statistic = d.mean() * (np.sqrt(c / v) if v > 0 else np.inf)
-    less, greater = stdtr(n - 1, statistic), stdtr(n - 1, -statistic)
-    pvalue = {"two-sided": 2 * min(less, greater), "less": less, "greater": greater}[alternative]
-    return Verdict(float(statistic), float(pvalue))
-
-
 def diebold_mariano(
     e1: ArrayLike,
     e2: ArrayLike,
@@ -74,17 +58,19 @@ def diebold_mariano(
     `alternative` is "two-sided", "less" (`e1` has the smaller loss) or "greater"; `variance` is "acf" or
     "bartlett".
     """
-    _check_count("horizon", horizon)
-    _check_choice("alternative", alternative, ("two-sided", "less", "greater"))
-    _check_choice("variance", variance, ("acf", "bartlett"))
+    check_count("horizon", horizon)
+    check_choice("alternative", alternative, ("two-sided", "less", "greater"))
+    check_choice("variance", variance, ("acf", "bartlett"))
     if not (isinstance(power, Real) and 0 < power < np.inf):
         raise DataError(f"power must be a positive number, such as 2 for squared errors, not {power!r}.")
-    first, second = np.abs(_finite("e1", e1)), np.abs(_finite("e2", e2))
+    first, second = np.abs(finite_array("e1", e1)), np.abs(finite_array("e2", e2))
     misdated = isinstance(e1, pd.Series) and isinstance(e2, pd.Series) and not e1.index.equals(e2.index)
     if misdated or len(first) != len(second) or len(first) <= horizon:
         raise DataError("Give two series of errors on the same dates, longer than the horizon.")
     unit = max(first.max(), second.max()) or 1.0
-    return _mean_is_zero((first / unit) ** power - (second / unit) ** power, horizon, variance, alternative)
+    return Verdict(
+        *mean_is_zero((first / unit) ** power - (second / unit) ** power, horizon, variance, alternative)
+    )
 
 # %% ../../nbs/evaluate/comparisons.ipynb #a142312c
 def _rivals(losses: np.ndarray) -> np.ndarray:
@@ -108,12 +94,12 @@ def model_confidence_set(
     """
     from arch.bootstrap import MCS
 
-    _check_level(level)
-    _check_count("replications", replications, minimum=20)
-    _check_count("seed", seed, minimum=0)
-    values = _finite("losses", losses, ndim=2)
+    check_level(level)
+    check_count("replications", replications, minimum=20)
+    check_count("seed", seed, minimum=0)
+    values = finite_array("losses", losses, ndim=2)
     block_size = int(np.sqrt(len(values))) if block_size is None else block_size
-    _check_count("block_size", block_size)
+    check_count("block_size", block_size)
     if len(values) < max(block_size, 5):
         raise DataError(
             f"{len(values)} dates are too few for a confidence set. Give at least 5, and a block."

@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, xlogy
 
 from ..core.errors import DataError
-from .comparisons import Verdict, _check_level, _finite
+from .comparisons import Verdict, check_level, finite_array
 
 # %% ../../nbs/evaluate/coverage.ipynb #d373f744
 def _hits(hits: ArrayLike, level: float) -> np.ndarray:
-    _check_level(level)
-    values = _finite("hits", hits)
+    check_level(level)
+    values = finite_array("hits", hits)
     if not np.isin(values, (0, 1)).all():
         raise DataError("hits must be True where the interval held the outcome, and False elsewhere.")
     return values.astype(int)

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from ..combine.combination import CombinationFit
-from ..core.errors import DataError, _check_count
-from ..core.model import Fit, Model, Task, _check_model, _check_panel, _named_models
-from ..core.plotting import _BLUE, _GREEN, _GREY, _RED, _axes, _label
+from ..core.errors import DataError, check_count
+from ..core.model import Fit, Model, PanelLike, Task, check_model, check_panel, named_models
+from ..core.plotting import BLUE, GREEN, GREY, RED, house_axes, inert_text
 from ..core.summary import Summary
-from ..data.align import _warned
+from ..data.align import warned
 from ..data.panel import Panel
-from ..data.record import _Record
+from ..data.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 __all__ = ['News', 'news']
 
 # %% ../../nbs/evaluate/news.ipynb #c2425fe7
-def _revise(old: _Record, new: _Record) -> _Record:
+def _revise(old: Record, new: Record) -> Record:
     if old.freq != new.freq:
         raise DataError(
             f"Series {old.name!r} has frequency {old.freq} in the old panel and {new.freq} in the new. "
@@ -43,10 +43,10 @@ def _revise(old: _Record, new: _Record) -> _Record:
 class _Step(NamedTuple):
     series: str
     kind: str
-    record: _Record | None  # the series after this step
+    record: Record | None  # the series after this step
 
 
-def _differ(first: _Record | None, second: _Record | None) -> bool:
+def _differ(first: Record | None, second: Record | None) -> bool:
     if first is None or second is None:
         return first is not second
     return not all(map(np.array_equal, first.transformed, second.transformed))
@@ -56,13 +56,13 @@ class _Path(NamedTuple):
     """The way from one task to the other."""
 
     old: Task
-    revised: Panel
+    revised: PanelLike
     new: Task
     steps: list[_Step]  # the revisions, then the releases in the order of publication
 
 
 def _path(old: Task, new: Task) -> _Path:
-    before, after = old.data._records, new.data._records
+    before, after = old.data.records, new.data.records
     between = {name: _revise(record, after[name]) for name, record in before.items() if name in after}
     revisions = [
         _Step(name, "revisions", between.get(name))
@@ -72,7 +72,7 @@ def _path(old: Task, new: Task) -> _Path:
     released = [record for name, record in after.items() if _differ(between.get(name), record)]
     released.sort(key=lambda record: (record.release_days.max(initial=-(10**9)), record.name))
     steps = revisions + [_Step(record.name, "releases", record) for record in released]
-    return _Path(old, old.data._with(between), new, steps)
+    return _Path(old, old.data.with_records(between), new, steps)
 
 # %% ../../nbs/evaluate/news.ipynb #918b8366
 def _levels(value_after: Callable[[int], float], first: float, last: float, count: int) -> np.ndarray:
@@ -94,9 +94,9 @@ def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
     task, steps = path.new, path.steps
 
     def value_after(count: int) -> float:
-        records = {**path.old.data._records, **{step.series: step.record for step in steps[:count]}}
+        records = {**path.old.data.records, **{step.series: step.record for step in steps[:count]}}
         dated = task.data if steps[count - 1].kind == "releases" else path.old.data
-        panel = dated._with({name: record for name, record in records.items() if record})
+        panel = dated.with_records({name: record for name, record in records.items() if record})
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # they would be about a panel that never existed
@@ -119,12 +119,12 @@ def _no_impacts(path: _Path) -> pd.DataFrame:
 # %% ../../nbs/evaluate/news.ipynb #75cb5a28
 def _split(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
     impacts = _no_impacts(path)
-    if hasattr(old, "_news"):
-        impacts.update(old._news(path.revised, path.new))
+    if (exact := old.exact_news(path.revised, path.new)) is not None:
+        impacts.update(exact)
         return impacts
     if not (isinstance(old, CombinationFit) and isinstance(new, CombinationFit)):
         return _replayed(model, old, new, path)
-    models = _named_models(old.model.models)  # type: ignore[attr-defined]
+    models = named_models(old.model.models)  # type: ignore[attr-defined]
     for name, weight in old.params.items():
         if weight and name in new.members:
             impacts += weight * _split(models[name], old.members[name], new.members[name], path)
@@ -151,7 +151,7 @@ class News:
 
     def plot(self, ax: Axes | None = None, most: int = 10) -> Axes:
         """A waterfall from the old nowcast to the new. The `most` largest impacts get a bar each."""
-        _check_count("most", most)
+        check_count("most", most)
         return _waterfall(self, _bars(self, most), ax)
 
     def __repr__(self) -> str:
@@ -202,31 +202,29 @@ def _bars(change: News, most: int) -> pd.Series:
 
 
 def _waterfall(change: News, moves: pd.Series, ax: Axes | None) -> Axes:
-    ax, digits = _axes(ax, (6.5, 1.5 + 0.24 * len(moves))), _decimals(change)
+    ax, digits = house_axes(ax, (6.5, 1.5 + 0.24 * len(moves))), _decimals(change)
     levels, rows = change.old + np.r_[0, moves.cumsum()], np.arange(len(moves) + 1)
-    colors = [
-        _GREY if name == "re-estimation" else _GREEN if move > 0 else _RED for name, move in moves.items()
-    ]
+    colors = [GREY if name == "re-estimation" else GREEN if move > 0 else RED for name, move in moves.items()]
     bars = ax.barh(rows[1:], moves.to_numpy(), height=0.65, left=levels[:-1], color=colors)
     ax.bar_label(bars, [f"{move:+.{digits}f}" for move in moves], padding=3, fontsize="small")
-    ax.vlines(levels, rows, rows + 1, color=_GREY, linewidth=0.7)
+    ax.vlines(levels, rows, rows + 1, color=GREY, linewidth=0.7)
     for row, level in ((0, change.old), (len(rows), change.new)):
-        ax.plot(level, row, "o", color=_BLUE)
+        ax.plot(level, row, "o", color=BLUE)
         ax.annotate(
             f"{level:.{digits}f}", (level, row), xytext=(6, 0), textcoords="offset points", va="center"
         )
-    labels = [f"{change.old_date:%Y-%m-%d}", *map(_label, moves.index), f"{change.new_date:%Y-%m-%d}"]
+    labels = [f"{change.old_date:%Y-%m-%d}", *map(inert_text, moves.index), f"{change.new_date:%Y-%m-%d}"]
     ax.set_yticks(range(len(labels)), labels)
     ax.use_sticky_edges = False
     ax.margins(x=0.16)
     ax.set_ylim(len(rows) + 0.7, -0.7)
     ax.grid(False, axis="y")
-    ax.set_title(_label(_headline(change)), loc="left")
+    ax.set_title(inert_text(_headline(change)), loc="left")
     return ax
 
 # %% ../../nbs/evaluate/news.ipynb #08ca8526
 def _releases(old: Fit, path: _Path) -> pd.DataFrame:
-    expected: Mapping[str, pd.Series] = getattr(old, "_expectations", lambda *_: {})(path.revised, path.new)
+    expected = old.expected_values(path.revised, path.new)
     rows = []
     for name in (step.series for step in path.steps if step.kind == "releases"):
         values = path.new.data[name]
@@ -248,7 +246,7 @@ def _remarks(path: _Path, published: float | None) -> tuple[str, ...]:
     notes = [f"Series {name!r} is only in the old panel." for name in old if name not in new]
     notes += [f"Series {name!r} is only in the new panel." for name in new if name not in old]
     if path.old.data.date > path.new.data.date:
-        notes.append(_warned("The old panel is later than the new one: are they the wrong way round?"))
+        notes.append(warned("The old panel is later than the new one: are they the wrong way round?"))
     if published is not None:
         notes.append(f"The target has been published: {published:.4g}. The nowcasts do not use that value.")
     return tuple(notes if path.steps else [*notes, "No data that the nowcast may use have changed."])
@@ -259,11 +257,11 @@ def news(model: Model, old: Panel, new: Panel, target: str, period: Any = None, 
 
     `period=None` is the first period after the target's last value in `new`.
     """
-    _check_model(model)
-    _check_panel(old)
-    _check_panel(new)
-    period = new._task(target, period, span).period
-    path = _path(old._task(target, period, span), new._task(target, period, span))
+    check_model(model)
+    check_panel(old)
+    check_panel(new)
+    period = new.task(target, period, span).period
+    path = _path(old.task(target, period, span), new.task(target, period, span))
     before, after = (model.fit(panel, target, period, span) for panel in (old, new))
     first, last = (float(fit.point + sum(fit.task.known)) for fit in (before, after))
     impacts, published = _split(model, before, after, path), _published(new, path.new, span)
@@ -278,7 +276,7 @@ def news(model: Model, old: Panel, new: Panel, target: str, period: Any = None, 
         impacts=impacts,
         reestimation=float(last - first - impacts.to_numpy().sum()),
         releases=_releases(before, path),
-        exact=hasattr(before, "_news"),
+        exact=type(before).exact_news is not Fit.exact_news,
         published=published,
         notes=_remarks(path, published),
     )

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..core.plotting import _BLUE, _GREEN, _GREY, _ORANGE, _RED, _label
-from .scores import _average, _bounds, _loss, _percent
+from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, inert_text
+from .scores import average_loss, interval_bounds, percent_label, row_losses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,9 +23,9 @@ __all__ = []
 
 # %% ../../nbs/evaluate/plots.ipynb #df301ae1
 def _styles(models: Sequence[str]) -> dict[str, dict[str, Any]]:
-    looks = cycle(product(("-", "--", ":", "-."), (_BLUE, _ORANGE, _GREEN, _RED, _GREY)))
+    looks = cycle(product(("-", "--", ":", "-."), (BLUE, ORANGE, GREEN, RED, GREY)))
     return {
-        name: {"color": colour, "linestyle": line, "label": _label(name)}
+        name: {"color": colour, "linestyle": line, "label": inert_text(name)}
         for name, (line, colour) in zip(models, looks)
     }
 
@@ -40,34 +40,42 @@ def _finish(ax: Axes, title: str, dated: bool = False) -> Axes:
     if dated:
         locator = AutoDateLocator(minticks=3, maxticks=9)
         ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
-    ax.set_title(_label(title), loc="left")
+    ax.set_title(inert_text(title), loc="left")
     ax.legend(fontsize="small", ncols=3, edgecolor="#e3e6e9")
     return ax
 
 # %% ../../nbs/evaluate/plots.ipynb #837b8231
-def _plot_forecasts(rows: pd.DataFrame, levels: Sequence[float], title: str, ax: Axes) -> Axes:
+def draw_forecasts(rows: pd.DataFrame, levels: Sequence[float], title: str, ax: Axes) -> Axes:
+    """One model's forecasts and bands against the outcomes."""
     dates = _dates(rows)
     for level, alpha in zip(sorted(levels), np.geomspace(0.35, 0.1, len(levels))):
-        label = f"{_percent(level)}%"
-        ax.fill_between(dates, *_bounds(rows, level), color=_BLUE, alpha=alpha, linewidth=0, label=label)
-    ax.plot(dates, rows["mean"].to_numpy(), ".-", markersize=2, color=_BLUE, linewidth=1.2, label="forecast")
+        label = f"{percent_label(level)}%"
+        ax.fill_between(
+            dates, *interval_bounds(rows, level), color=BLUE, alpha=alpha, linewidth=0, label=label
+        )
+    ax.plot(dates, rows["mean"].to_numpy(), ".-", markersize=2, color=BLUE, linewidth=1.2, label="forecast")
     ax.plot(dates, rows["actual"].to_numpy(), "o", color="black", markersize=2.2, label="outcome")
     return _finish(ax, title, dated=True)
 
 # %% ../../nbs/evaluate/plots.ipynb #6827d6c9
-def _plot_errors(rows: pd.DataFrame, models: Sequence[str], score: str, log: bool, ax: Axes) -> Axes:
+def draw_errors(rows: pd.DataFrame, models: Sequence[str], score: str, log: bool, ax: Axes) -> Axes:
+    """Each model's score by the days left until the release."""
     days_left = (rows["released"] - rows["as_of"]).dt.days.groupby(rows["offset"]).median()
     styles = _styles(models)
     for name, own in rows.groupby("model", sort=False):
-        scores = {offset: _average(_loss(each, score, log), score) for offset, each in own.groupby("offset")}
+        scores = {
+            offset: average_loss(row_losses(each, score, log), score)
+            for offset, each in own.groupby("offset")
+        }
         ax.plot(days_left.loc[list(scores)].to_numpy(), list(scores.values()), marker="o", **styles[name])
     ax.xaxis.set_inverted(True)
     ax.set(xlabel="days to release", ylabel=score.upper())
     return _finish(ax, "Error by days to release")
 
 # %% ../../nbs/evaluate/plots.ipynb #8ff3a717
-def _plot_cumulative(rows: pd.DataFrame, models: Sequence[str], benchmark: str | None, ax: Axes) -> Axes:
-    totals = {name: _loss(own, "rmse").cumsum() for name, own in rows.groupby("model", sort=False)}
+def draw_cumulative(rows: pd.DataFrame, models: Sequence[str], benchmark: str | None, ax: Axes) -> Axes:
+    """Each model's running sum of squared errors, less the benchmark's."""
+    totals = {name: row_losses(own, "rmse").cumsum() for name, own in rows.groupby("model", sort=False)}
     dates, styles = _dates(rows.drop_duplicates("period")), _styles(models)
     for name, total in totals.items():
         ax.plot(dates, total if benchmark is None else total - totals[benchmark], **styles[name])
@@ -75,12 +83,13 @@ def _plot_cumulative(rows: pd.DataFrame, models: Sequence[str], benchmark: str |
     return _finish(ax, f"Cumulative squared error{against}, offset {rows['offset'].iloc[0]}", dated=True)
 
 # %% ../../nbs/evaluate/plots.ipynb #723316ef
-def _plot_pit(rows: pd.DataFrame, bins: int, title: str, ax: Axes) -> Axes:
+def draw_pit(rows: pd.DataFrame, bins: int, title: str, ax: Axes) -> Axes:
+    """The histogram of the outcomes' ranks among the draws."""
     from scipy.stats import binom
 
     lower, upper = np.array(binom.interval(0.95, len(rows), 1 / bins)) * bins / len(rows)
-    ax.axhspan(lower, upper, color=_GREY, alpha=0.15, linewidth=0, label="95% band")
-    ax.hist(rows["pit"].to_numpy(), bins, range=(0, 1), density=True, color=_BLUE, edgecolor="white")
-    ax.axhline(1, color=_GREY, linestyle="--", label="uniform")
+    ax.axhspan(lower, upper, color=GREY, alpha=0.15, linewidth=0, label="95% band")
+    ax.hist(rows["pit"].to_numpy(), bins, range=(0, 1), density=True, color=BLUE, edgecolor="white")
+    ax.axhline(1, color=GREY, linestyle="--", label="uniform")
     ax.set(xlim=(0, 1), ylim=(0, 1.15 * ax.get_ylim()[1]), xlabel="share of draws below the outcome")
     return _finish(ax, title)

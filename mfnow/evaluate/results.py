@@ -13,16 +13,17 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, _check_choice, _check_count
-from ..core.files import _Path
-from ..core.plotting import _axes
+from ..core.errors import DataError, check_choice, check_count
+from ..core.files import FileName
+from ..core.plotting import house_axes
+from ..core.significance import mean_is_zero
 from ..core.summary import Summary
-from .comparisons import _check_level, _mean_is_zero, model_confidence_set
+from .comparisons import Verdict, check_level, model_confidence_set
 from .coverage import binomial_coverage, christoffersen
-from .plots import _plot_cumulative, _plot_errors, _plot_forecasts, _plot_pit
-from .schedule import _between
-from .scores import _average, _common_dates, _covered, _loss, _percent, _score
-from .storage import _read, _to_frame, _to_rows, _write
+from .plots import draw_cumulative, draw_errors, draw_forecasts, draw_pit
+from .schedule import periods_between
+from .scores import average_loss, common_dates, covered, percent_label, row_losses, score_rows
+from .storage import frame_to_rows, read_rows, rows_to_frame, write_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,9 +31,157 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['Backtest']
 
-# %% ../../nbs/evaluate/results.ipynb #aa5dd684
+# %% ../../nbs/evaluate/results.ipynb #5bb0a334
+def _table(test: Backtest, rows: pd.DataFrame, measure: Callable[[pd.DataFrame], Mapping]) -> pd.DataFrame:
+    if test.forecasts.empty:
+        raise DataError("The backtest holds no forecasts yet. Resume it from its checkpoint.")
+    groups = dict(list(rows.groupby(["model", "offset"])))
+    index = pd.MultiIndex.from_product([list(test.models), test.offsets], names=["model", "offset"])
+    return pd.DataFrame([measure(groups.get(key, rows[:0])) for key in index], index)
+
+
+def _within(rows: pd.DataFrame, start: Any, end: Any) -> np.ndarray:
+    periods = pd.PeriodIndex(rows["period"])
+    return periods_between(periods.asi8, periods.freqstr, start, end)
+
+
+def _subperiods(rows: pd.DataFrame, subperiods: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    if not isinstance(subperiods, Mapping) or not subperiods:
+        raise DataError("Name the sub-periods, as in {'crisis': ('2008Q1', '2009Q4'), 'calm': None}.")
+    masks = {}
+    for name, ranges in subperiods.items():
+        if ranges is not None:
+            pairs = np.atleast_2d(np.array(ranges, dtype=object))
+            if pairs.shape[1:] != (2,):
+                raise DataError(f"Sub-period {name!r} must be (start, end), a list of such pairs, or None.")
+            masks[name] = np.any([_within(rows, *pair) for pair in pairs], axis=0)
+    rest = ~np.any([np.zeros(len(rows), bool), *masks.values()], axis=0)
+    return {name: rows[masks.get(name, rest)] for name in subperiods}
+
+
+def _scored(test: Backtest, score: str, log: bool) -> pd.DataFrame:
+    """The rows on common dates, once it is clear that `score` is defined on them."""
+    rows = common_dates(test.forecasts)
+    if not np.isfinite(row_losses(rows, score, log)).all():
+        raise DataError(
+            f"The {score} is undefined on some dates. QLIKE needs positive outcomes and forecasts, "
+            "or log=True for log variances."
+        )
+    return rows
+
+# %% ../../nbs/evaluate/results.ipynb #10ba8b22
+def _horizon(rows: pd.DataFrame) -> int:
+    return int(np.ceil(rows["steps"].median()))
+
+
+def _versus(rows: pd.DataFrame, benchmark: pd.DataFrame, score: str, log: bool) -> dict[str, float]:
+    rival = benchmark[benchmark["offset"].isin(rows["offset"])]
+    result = {"n": min(len(rows), len(rival)), "ratio": np.nan, "statistic": np.nan, "pvalue": np.nan}
+    if result["n"]:
+        own, other = row_losses(rows, score, log), row_losses(rival, score, log)
+        result["ratio"] = average_loss(own, score) / (average_loss(other, score) or np.nan)
+        if len(rows) > _horizon(rows):
+            result |= Verdict(*mean_is_zero(own - other, _horizon(rows)))._asdict()
+    return result
+
+
+def _confidence_sets(
+    test: Backtest, level: float, score: str, log: bool, replications: int, seed: int
+) -> pd.DataFrame:
+    check_level(level)
+    rows = _scored(test, score, log)
+    pvalues: dict[tuple[str, int], float] = {}
+    for offset, group in rows.groupby("offset"):
+        losses = pd.DataFrame(
+            {name: row_losses(own, score, log) for name, own in group.groupby("model", sort=False)}
+        )
+        block = max(int(np.sqrt(len(losses))), _horizon(group))
+        if len(losses) >= max(block, 5):
+            found = model_confidence_set(
+                losses, level, block_size=block, replications=replications, seed=seed
+            )
+            pvalues |= {(name, offset): pvalue for name, pvalue in found["pvalue"].items()}
+    table = _table(
+        test, rows, lambda own: {"n": len(own), score: average_loss(row_losses(own, score, log), score)}
+    )
+    table["pvalue"] = [pvalues.get(key, np.nan) for key in table.index]
+    return table.assign(included=(table["n"] > 0) & ~(table["pvalue"] <= 1 - level))
+
+
+def _interval_tests(rows: pd.DataFrame, level: float) -> dict[str, float]:
+    names = ["coverage", "binomial", "unconditional", "independence", "conditional"]
+    values, hits = [np.nan] * len(names), covered(rows, level)
+    if len(hits):
+        values = [*binomial_coverage(hits, level), *(test.pvalue for test in christoffersen(hits, level))]
+    return {"n": len(hits), **dict(zip(names, values))}
+
+# %% ../../nbs/evaluate/results.ipynb #691b8814
+def _trouble(test: Backtest) -> list[str]:
+    notes = []
+    for name, rows in test.forecasts.groupby("model", sort=False):
+        for column, verb in (("failure", "failed"), ("warnings", "warned")):
+            if len(hit := rows[rows[column] != ""]):
+                period, text = hit["period"].iloc[0], hit[column].iloc[0].splitlines()[0]
+                notes.append(
+                    f"{name!r} {verb} on {len(hit)} of {len(rows)} dates, first for {period}: {text}"
+                )
+        if stalled := (~rows["converged"] & (rows["failure"] == "")).sum():
+            notes.append(
+                f"{name!r} did not converge on {stalled} of {len(rows)} dates; those are scored too."
+            )
+    return notes
+
+
+def _summarise(test: Backtest) -> Summary:
+    title, periods = f"Backtest of {test.target}", test.forecasts["period"]
+    if periods.empty:
+        return Summary(title, notes=("No forecast is finished yet.",))
+    facts = {
+        "periods": f"{periods.min()} to {periods.max()} ({periods.nunique()})",
+        "offsets": f"{', '.join(map(str, test.offsets))} {test.unit} from the period's end",
+        "window": "expanding" if test.window is None else f"{test.window} periods",
+        "outcome": f"{test.release} release"
+        + (f", summed over {test.span} periods" if test.span > 1 else ""),
+    }
+    level = percent_label(test._level(None))
+    table = test.scores()[["n", "rmse", "mae", "crps", f"coverage_{level}", f"width_{level}"]]
+    return Summary(title, facts, table, (*test.notes, *_trouble(test)))
+
+# %% ../../nbs/evaluate/results.ipynb #27284f19
+def _selected(test: Backtest, models: Any, offsets: Any, start: Any, end: Any) -> dict[str, Any]:
+    names = list(test.models) if models is None else [models] if isinstance(models, str) else list(models)
+    for name in names:
+        check_choice("model", name, test.models)
+    offsets = test.offsets if offsets is None else list(offsets) if np.iterable(offsets) else [offsets]
+    if unknown := [offset for offset in offsets if offset not in test.offsets]:
+        raise DataError(f"This backtest has no offset {unknown[0]!r}. Use one of {test.offsets}.")
+    rows = test.forecasts
+    rows = rows[rows["model"].isin(names) & rows["offset"].isin(offsets) & _within(rows, start, end)]
+    if rows.empty:
+        raise DataError("No forecast matches that selection. Widen it.")
+    kept = {name: text for name, text in test.models.items() if name in names}
+    return {"forecasts": rows.reset_index(drop=True), "models": kept}
+
+
+def _drawable(rows: pd.DataFrame) -> pd.DataFrame:
+    if not (rows["failure"] == "").any():
+        raise DataError("There is no forecast to draw. See .failures, and select the models that ran.")
+    return rows
+
+
+def _one_track(test: Backtest, model: str | None, offset: int | None) -> tuple[pd.DataFrame, str]:
+    """The rows of one model at one offset, and their title."""
+    rows = _selected(test, model, offset, None, None)["forecasts"]
+    made = _drawable(rows[rows["failure"] == ""])
+    model = made["model"].iloc[0]
+    offset = made.loc[made["model"] == model, "offset"].max()
+    return rows[(rows["model"] == model) & (rows["offset"] == offset)], f"{model}, offset {offset}"
+
+# %% ../../nbs/evaluate/results.ipynb #92f7a0c7
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Forecasts:
+class Backtest:
+    """The result of `backtest`. `forecasts` has a row per model, period and offset."""
+
     forecasts: pd.DataFrame  # a row per model, period and offset
     target: str
     models: Mapping[str, str]  # each name, and how its model prints
@@ -64,118 +213,35 @@ class _Forecasts:
         rows = self.forecasts[self.forecasts[column] != ""]
         return rows[["model", "period", "offset", "as_of", column]].reset_index(drop=True)
 
-    def save(self, path: _Path) -> None:
+    def save(self, path: FileName) -> None:
         """Write the result as JSON Lines, in a format that later versions will keep reading."""
         header = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "forecasts"}
-        rows = _to_rows(self.forecasts, self.levels)
-        _write(path, header | {"frequency": self._frequency, "rows": len(rows)}, rows)
+        rows = frame_to_rows(self.forecasts, self.levels)
+        write_rows(path, header | {"frequency": self._frequency, "rows": len(rows)}, rows)
 
     @classmethod
-    def load(cls, path: _Path) -> Self:
+    def load(cls, path: FileName) -> Self:
         """Read a saved result, or the finished part of a checkpoint."""
-        return cls._from_rows(*_read(path))
+        return cls.from_rows(*read_rows(path))
 
     @classmethod
-    def _from_rows(cls, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Self:
+    def from_rows(cls, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Self:
+        """Internal: a result from the header and rows of its file."""
         stored = {**header, "levels": tuple(header["levels"]), "notes": tuple(header["notes"])}
-        stored["forecasts"] = _to_frame(header, rows)
+        stored["forecasts"] = rows_to_frame(header, rows)
         return cls(**{each.name: stored[each.name] for each in fields(cls)})
 
     @property
     def _frequency(self) -> str:
         return self.forecasts["period"].array.freqstr
 
-# %% ../../nbs/evaluate/results.ipynb #5bb0a334
-def _table(test: _Forecasts, rows: pd.DataFrame, measure: Callable[[pd.DataFrame], Mapping]) -> pd.DataFrame:
-    if test.forecasts.empty:
-        raise DataError("The backtest holds no forecasts yet. Resume it from its checkpoint.")
-    groups = dict(list(rows.groupby(["model", "offset"])))
-    index = pd.MultiIndex.from_product([list(test.models), test.offsets], names=["model", "offset"])
-    return pd.DataFrame([measure(groups.get(key, rows[:0])) for key in index], index)
-
-
-def _within(rows: pd.DataFrame, start: Any, end: Any) -> np.ndarray:
-    periods = pd.PeriodIndex(rows["period"])
-    return _between(periods.asi8, periods.freqstr, start, end)
-
-
-def _subperiods(rows: pd.DataFrame, subperiods: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
-    if not isinstance(subperiods, Mapping) or not subperiods:
-        raise DataError("Name the sub-periods, as in {'crisis': ('2008Q1', '2009Q4'), 'calm': None}.")
-    masks = {}
-    for name, ranges in subperiods.items():
-        if ranges is not None:
-            pairs = np.atleast_2d(np.array(ranges, dtype=object))
-            if pairs.shape[1:] != (2,):
-                raise DataError(f"Sub-period {name!r} must be (start, end), a list of such pairs, or None.")
-            masks[name] = np.any([_within(rows, *pair) for pair in pairs], axis=0)
-    rest = ~np.any([np.zeros(len(rows), bool), *masks.values()], axis=0)
-    return {name: rows[masks.get(name, rest)] for name in subperiods}
-
-
-def _scored(test: _Forecasts, score: str, log: bool) -> pd.DataFrame:
-    """The rows on common dates, once it is clear that `score` is defined on them."""
-    rows = _common_dates(test.forecasts)
-    if not np.isfinite(_loss(rows, score, log)).all():
-        raise DataError(
-            f"The {score} is undefined on some dates. QLIKE needs positive outcomes and forecasts, "
-            "or log=True for log variances."
-        )
-    return rows
-
-# %% ../../nbs/evaluate/results.ipynb #10ba8b22
-def _horizon(rows: pd.DataFrame) -> int:
-    return int(np.ceil(rows["steps"].median()))
-
-
-def _versus(rows: pd.DataFrame, benchmark: pd.DataFrame, score: str, log: bool) -> dict[str, float]:
-    rival = benchmark[benchmark["offset"].isin(rows["offset"])]
-    result = {"n": min(len(rows), len(rival)), "ratio": np.nan, "statistic": np.nan, "pvalue": np.nan}
-    if result["n"]:
-        own, other = _loss(rows, score, log), _loss(rival, score, log)
-        result["ratio"] = _average(own, score) / (_average(other, score) or np.nan)
-        if len(rows) > _horizon(rows):
-            result |= _mean_is_zero(own - other, _horizon(rows))._asdict()
-    return result
-
-
-def _confidence_sets(
-    test: _Forecasts, level: float, score: str, log: bool, replications: int, seed: int
-) -> pd.DataFrame:
-    _check_level(level)
-    rows = _scored(test, score, log)
-    pvalues: dict[tuple[str, int], float] = {}
-    for offset, group in rows.groupby("offset"):
-        losses = pd.DataFrame(
-            {name: _loss(own, score, log) for name, own in group.groupby("model", sort=False)}
-        )
-        block = max(int(np.sqrt(len(losses))), _horizon(group))
-        if len(losses) >= max(block, 5):
-            found = model_confidence_set(
-                losses, level, block_size=block, replications=replications, seed=seed
-            )
-            pvalues |= {(name, offset): pvalue for name, pvalue in found["pvalue"].items()}
-    table = _table(test, rows, lambda own: {"n": len(own), score: _average(_loss(own, score, log), score)})
-    table["pvalue"] = [pvalues.get(key, np.nan) for key in table.index]
-    return table.assign(included=(table["n"] > 0) & ~(table["pvalue"] <= 1 - level))
-
-
-def _interval_tests(rows: pd.DataFrame, level: float) -> dict[str, float]:
-    names = ["coverage", "binomial", "unconditional", "independence", "conditional"]
-    values, hits = [np.nan] * len(names), _covered(rows, level)
-    if len(hits):
-        values = [*binomial_coverage(hits, level), *(test.pvalue for test in christoffersen(hits, level))]
-    return {"n": len(hits), **dict(zip(names, values))}
-
-# %% ../../nbs/evaluate/results.ipynb #f09086c3
-class _Tables(_Forecasts):
     def scores(self, subperiods: Mapping[str, Any] | None = None, *, log: bool = False) -> pd.DataFrame:
         """RMSE, MAE, QLIKE, CRPS, bias, coverage and width, on the `n` dates common to the models.
 
         `subperiods`, such as {"crisis": ("2008Q1", "2009Q4"), "calm": None}, adds a level to the index.
         `log=True` says that the target is a log variance, which matters to QLIKE alone.
         """
-        rows, measure = _common_dates(self.forecasts), partial(_score, levels=self.levels, log=log)
+        rows, measure = common_dates(self.forecasts), partial(score_rows, levels=self.levels, log=log)
         if subperiods is None:
             return _table(self, rows, measure)
         parts = _subperiods(rows, subperiods)
@@ -188,7 +254,7 @@ class _Tables(_Forecasts):
 
         `score` is "rmse", "mae", "qlike" or "crps". A negative statistic favours the model.
         """
-        _check_choice("benchmark", benchmark, self.models)
+        check_choice("benchmark", benchmark, self.models)
         rows = _scored(self, score, log)
         versus = partial(_versus, benchmark=rows[rows["model"] == benchmark], score=score, log=log)
         return _table(self, rows, versus).drop(benchmark, level="model")
@@ -208,81 +274,15 @@ class _Tables(_Forecasts):
     def coverage(self, level: float | None = None) -> pd.DataFrame:
         """An interval's coverage (by default that nearest 90%), with binomial and Christoffersen p-values."""
         level = self._level(level)
-        return _table(self, _common_dates(self.forecasts), partial(_interval_tests, level=level))
+        return _table(self, common_dates(self.forecasts), partial(_interval_tests, level=level))
 
     def _level(self, level: float | None) -> float:
         if level is None:
             return min(self.levels, key=lambda each: abs(each - 0.9))
-        _check_level(level)
-        if _percent(level) not in map(_percent, self.levels):
+        check_level(level)
+        if percent_label(level) not in map(percent_label, self.levels):
             raise DataError(f"This backtest has the levels {self.levels}. Run it with levels=[{level}].")
         return level
-
-# %% ../../nbs/evaluate/results.ipynb #691b8814
-def _trouble(test: _Forecasts) -> list[str]:
-    notes = []
-    for name, rows in test.forecasts.groupby("model", sort=False):
-        for column, verb in (("failure", "failed"), ("warnings", "warned")):
-            if len(hit := rows[rows[column] != ""]):
-                period, text = hit["period"].iloc[0], hit[column].iloc[0].splitlines()[0]
-                notes.append(
-                    f"{name!r} {verb} on {len(hit)} of {len(rows)} dates, first for {period}: {text}"
-                )
-        if stalled := (~rows["converged"] & (rows["failure"] == "")).sum():
-            notes.append(
-                f"{name!r} did not converge on {stalled} of {len(rows)} dates; those are scored too."
-            )
-    return notes
-
-
-def _summarise(test: _Tables) -> Summary:
-    title, periods = f"Backtest of {test.target}", test.forecasts["period"]
-    if periods.empty:
-        return Summary(title, notes=("No forecast is finished yet.",))
-    facts = {
-        "periods": f"{periods.min()} to {periods.max()} ({periods.nunique()})",
-        "offsets": f"{', '.join(map(str, test.offsets))} {test.unit} from the period's end",
-        "window": "expanding" if test.window is None else f"{test.window} periods",
-        "outcome": f"{test.release} release"
-        + (f", summed over {test.span} periods" if test.span > 1 else ""),
-    }
-    level = _percent(test._level(None))
-    table = test.scores()[["n", "rmse", "mae", "crps", f"coverage_{level}", f"width_{level}"]]
-    return Summary(title, facts, table, (*test.notes, *_trouble(test)))
-
-# %% ../../nbs/evaluate/results.ipynb #27284f19
-def _selected(test: _Forecasts, models: Any, offsets: Any, start: Any, end: Any) -> dict[str, Any]:
-    names = list(test.models) if models is None else [models] if isinstance(models, str) else list(models)
-    for name in names:
-        _check_choice("model", name, test.models)
-    offsets = test.offsets if offsets is None else list(offsets) if np.iterable(offsets) else [offsets]
-    if unknown := [offset for offset in offsets if offset not in test.offsets]:
-        raise DataError(f"This backtest has no offset {unknown[0]!r}. Use one of {test.offsets}.")
-    rows = test.forecasts
-    rows = rows[rows["model"].isin(names) & rows["offset"].isin(offsets) & _within(rows, start, end)]
-    if rows.empty:
-        raise DataError("No forecast matches that selection. Widen it.")
-    kept = {name: text for name, text in test.models.items() if name in names}
-    return {"forecasts": rows.reset_index(drop=True), "models": kept}
-
-
-def _drawable(rows: pd.DataFrame) -> pd.DataFrame:
-    if not (rows["failure"] == "").any():
-        raise DataError("There is no forecast to draw. See .failures, and select the models that ran.")
-    return rows
-
-
-def _one_track(test: _Forecasts, model: str | None, offset: int | None) -> tuple[pd.DataFrame, str]:
-    """The rows of one model at one offset, and their title."""
-    rows = _selected(test, model, offset, None, None)["forecasts"]
-    made = _drawable(rows[rows["failure"] == ""])
-    model = made["model"].iloc[0]
-    offset = made.loc[made["model"] == model, "offset"].max()
-    return rows[(rows["model"] == model) & (rows["offset"] == offset)], f"{model}, offset {offset}"
-
-# %% ../../nbs/evaluate/results.ipynb #92f7a0c7
-class Backtest(_Tables):
-    """The result of `backtest`. `forecasts` has a row per model, period and offset."""
 
     def select(self, models: Any = None, offsets: Any = None, start: Any = None, end: Any = None) -> Backtest:
         """The part with these models and offsets (one or several), and periods from `start` to `end`."""
@@ -295,29 +295,31 @@ class Backtest(_Tables):
     def plot(self, ax: Axes | None = None, *, model: str | None = None, offset: int | None = None) -> Axes:
         """One model's forecasts and bands against the outcomes."""
         rows, title = _one_track(self, model, offset)
-        return _plot_forecasts(rows, self.levels, f"{self.target}: {title}", _axes(ax))
+        return draw_forecasts(rows, self.levels, f"{self.target}: {title}", house_axes(ax))
 
     def plot_errors(self, ax: Axes | None = None, *, score: str = "rmse", log: bool = False) -> Axes:
         """Each model's `score` by the days left until the outcome's release."""
-        return _plot_errors(_drawable(_scored(self, score, log)), list(self.models), score, log, _axes(ax))
+        return draw_errors(
+            _drawable(_scored(self, score, log)), list(self.models), score, log, house_axes(ax)
+        )
 
     def plot_cumulative(
         self, ax: Axes | None = None, *, benchmark: str | None = None, offset: int | None = None
     ) -> Axes:
         """Each model's running sum of squared errors, less the benchmark's if one is named."""
-        rows = _drawable(_common_dates(self.select(offsets=offset).forecasts))
+        rows = _drawable(common_dates(self.select(offsets=offset).forecasts))
         rows = rows[rows["offset"] == rows["offset"].max()]
         if benchmark is not None:
-            _check_choice("benchmark", benchmark, rows["model"].unique())
-        return _plot_cumulative(rows, list(self.models), benchmark, _axes(ax))
+            check_choice("benchmark", benchmark, rows["model"].unique())
+        return draw_cumulative(rows, list(self.models), benchmark, house_axes(ax))
 
     def plot_pit(
         self, ax: Axes | None = None, *, model: str | None = None, offset: int | None = None, bins: int = 10
     ) -> Axes:
         """A histogram of where the outcomes fell in one model's distributions: flat if it is calibrated."""
-        _check_count("bins", bins)
+        check_count("bins", bins)
         rows, title = _one_track(self, model, offset)
-        return _plot_pit(rows[rows["failure"] == ""], bins, f"PIT histogram: {title}", _axes(ax))
+        return draw_pit(rows[rows["failure"] == ""], bins, f"PIT histogram: {title}", house_axes(ax))
 
     def __repr__(self) -> str:
         return repr(self.summary())

@@ -14,27 +14,28 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from ..data.calendar import _DAYS_IN, _last_days, _periods, _timestamp, _to_period
+from ..data.calendar import DAYS_IN, day_to_timestamp, last_days, period_index, to_period
 from ..data.panel import Panel
-from ..data.record import _Record
+from ..data.record import Record
 
 # %% ../../nbs/evaluate/schedule.ipynb #9a005dba
 def _bound(label: Any, freq: str, side: str) -> int:
     """The first ("start") or last ("end") period that `label` covers."""
     with suppress(ValueError, TypeError, AttributeError):
         own = pd.Period(str(label) if isinstance(label, Integral) else label)
-        if _DAYS_IN.get(own.freqstr[0], 0) > _DAYS_IN[freq[0]]:
+        if DAYS_IN.get(own.freqstr[0], 0) > DAYS_IN[freq[0]]:
             return own.asfreq(freq, side).ordinal
-    return _to_period(label, freq).ordinal
+    return to_period(label, freq).ordinal
 
 
-def _between(ordinals: np.ndarray, freq: str, start: Any, end: Any) -> np.ndarray:
+def periods_between(ordinals: np.ndarray, freq: str, start: Any, end: Any) -> np.ndarray:
+    """Which periods lie from `start` to `end`; None leaves that side open."""
     first = -np.inf if start is None else _bound(start, freq, "start")
     last = np.inf if end is None else _bound(end, freq, "end")
     return (first <= ordinals) & (ordinals <= last)
 
 # %% ../../nbs/evaluate/schedule.ipynb #25e20fc1
-def _sum_ending(record: _Record, ordinal: int, span: int) -> float:
+def _sum_ending(record: Record, ordinal: int, span: int) -> float:
     ordinals, values = record.grid
     stop = int(np.searchsorted(ordinals, ordinal, side="right"))
     return (
@@ -42,18 +43,18 @@ def _sum_ending(record: _Record, ordinal: int, span: int) -> float:
     )
 
 
-def _release_day(record: _Record, ordinal: int) -> int:
+def _release_day(record: Record, ordinal: int) -> int:
     return int(record.release_days[np.searchsorted(record.ordinals, ordinal)])
 
 
-def _outcome(record: _Record, ordinal: int, span: int, release: str) -> float:
+def _outcome(record: Record, ordinal: int, span: int, release: str) -> float:
     latest = _sum_ending(record, ordinal, span)
     if release == "latest" or np.isnan(latest):
         return latest
     return _sum_ending(record.as_of(_release_day(record, ordinal)), ordinal, span)
 
 # %% ../../nbs/evaluate/schedule.ipynb #4e98a4aa
-class _Origin(NamedTuple):
+class Origin(NamedTuple):
     period: pd.Period
     offset: int
     day: int
@@ -63,15 +64,15 @@ class _Origin(NamedTuple):
     published: bool
 
 
-def _origin_days(record: _Record, positions: np.ndarray, offset: int, unit: str) -> np.ndarray:
+def _origin_days(record: Record, positions: np.ndarray, offset: int, unit: str) -> np.ndarray:
     ordinals = record.grid[0]
     if unit == "days":
-        return _last_days(ordinals[positions], record.freq) + offset
+        return last_days(ordinals[positions], record.freq) + offset
     inside = np.clip(positions + offset, 0, len(ordinals) - 1)
-    return _last_days(ordinals[inside] + (positions + offset - inside), record.freq)
+    return last_days(ordinals[inside] + (positions + offset - inside), record.freq)
 
 
-def _last_known(record: _Record, days: np.ndarray) -> np.ndarray:
+def _last_known(record: Record, days: np.ndarray) -> np.ndarray:
     """For each day, the position on the grid of the newest value published by then."""
     earliest_from_here = np.minimum.accumulate(record.release_days[::-1])[::-1]
     count = np.searchsorted(earliest_from_here, days, side="right")
@@ -80,10 +81,10 @@ def _last_known(record: _Record, days: np.ndarray) -> np.ndarray:
 
 
 def _origins(
-    record: _Record, outcomes: dict[int, float], offsets: tuple[int, ...], unit: str, span: int
-) -> list[_Origin]:
+    record: Record, outcomes: dict[int, float], offsets: tuple[int, ...], unit: str, span: int
+) -> list[Origin]:
     wanted = np.array(list(outcomes))
-    positions, periods = np.searchsorted(record.grid[0], wanted), list(_periods(wanted, record.freq))
+    positions, periods = np.searchsorted(record.grid[0], wanted), list(period_index(wanted, record.freq))
     released, origins = [_release_day(record, ordinal) for ordinal in outcomes], []
     for offset in offsets:
         days = _origin_days(record, positions, offset, unit)
@@ -91,7 +92,7 @@ def _origins(
             raise DataError(f"The offset {offset} leads outside the years 1680 to 2260. Use a smaller one.")
         ahead = (positions - _last_known(record, days)).tolist()
         origins += [
-            _Origin(period, offset, day, release_day, actual, steps if steps > 0 else span, steps <= 0)
+            Origin(period, offset, day, release_day, actual, steps if steps > 0 else span, steps <= 0)
             for period, day, release_day, actual, steps in zip(
                 periods, days.tolist(), released, outcomes.values(), ahead
             )
@@ -99,7 +100,7 @@ def _origins(
     return sorted(origins, key=lambda origin: origin.day)
 
 # %% ../../nbs/evaluate/schedule.ipynb #470b059e
-def _edge_notes(origins: list[_Origin], data: Panel) -> list[str]:
+def _edge_notes(origins: list[Origin], data: Panel) -> list[str]:
     notes = []
     if published := sorted({origin.offset for origin in origins if origin.published}):
         count = sum(origin.published for origin in origins)
@@ -107,14 +108,14 @@ def _edge_notes(origins: list[_Origin], data: Panel) -> list[str]:
             f"The period was already published on {count} of the dates (offsets {published}), "
             "so its value was withheld from the models."
         )
-    if late := sum(origin.day > data._day for origin in origins):
+    if late := sum(origin.day > data.day for origin in origins):
         notes.append(
             f"The panel ends on {data.date:%Y-%m-%d}, before {late} of the dates; those use all of it."
         )
     return notes
 
 
-def _schedule(
+def make_schedule(
     data: Panel,
     target: str,
     start: Any,
@@ -123,9 +124,9 @@ def _schedule(
     unit: str,
     span: int,
     release: str,
-) -> tuple[list[_Origin], list[str]]:
+) -> tuple[list[Origin], list[str]]:
     """The origins in order of time, and notes on the rules that applied."""
-    record = data._record(target)
+    record = data.record(target)
     if release == "first" and record.vintages is None:
         raise DataError(
             f"Series {target!r} has no vintages, so its first releases are unknown. "
@@ -134,11 +135,11 @@ def _schedule(
     ordinals = record.grid[0]
     if not len(ordinals):
         raise DataError(f"Series {target!r} is empty on the panel's date. Use a later panel.")
-    wanted = ordinals[_between(ordinals, record.freq, start, end)]
+    wanted = ordinals[periods_between(ordinals, record.freq, start, end)]
     wanted = wanted[len(wanted) // 2 :] if start is None else wanted
     outcomes = {ordinal: _outcome(record, ordinal, span, release) for ordinal in wanted.tolist()}
     missing = [ordinal for ordinal, actual in outcomes.items() if np.isnan(actual)]
-    first, last = _periods(ordinals[[0, -1]], record.freq)
+    first, last = period_index(ordinals[[0, -1]], record.freq)
     if len(missing) == len(wanted):
         raise DataError(
             f"Series {target!r} has no outcome between start={start!r} and end={end!r}. "
@@ -148,7 +149,7 @@ def _schedule(
     origins = _origins(record, outcomes, offsets, unit, span)
     notes = _edge_notes(origins, data)
     if missing:
-        example = _periods(np.array(missing), record.freq)[0]
+        example = period_index(np.array(missing), record.freq)[0]
         notes.append(f"Left out for lack of an outcome: {len(missing)} of the periods, first {example}.")
     if start is not None and _bound(start, record.freq, "start") < ordinals[0]:
         notes.append(f"Series {target!r} starts in {first}; earlier periods are left out.")
@@ -157,11 +158,12 @@ def _schedule(
     return origins, notes
 
 # %% ../../nbs/evaluate/schedule.ipynb #f099a36e
-def _known_at(data: Panel, target: str, origin: _Origin, span: int, window: int | None) -> Panel:
-    known = data.as_of(_timestamp(origin.day))
+def known_at(data: Panel, target: str, origin: Origin, span: int, window: int | None) -> Panel:
+    """What was known at the origin, cut to the rolling window."""
+    known = data.as_of(day_to_timestamp(origin.day))
     if window is None:
         return known
-    record = known._record(target)
+    record = known.record(target)
     ordinals = record.grid[0]
     usable = (
         np.searchsorted(ordinals, origin.period.ordinal) - span + 1 if origin.published else len(ordinals)

@@ -12,22 +12,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.errors import DataError, _check_choice
-from .comparisons import _finite
+from ..core.errors import DataError, check_choice
+from .comparisons import finite_array
 
 # %% ../../nbs/evaluate/scores.ipynb #b4c5b11c
-def _sorted_crps(errors: np.ndarray) -> float:
+def sorted_crps(errors: np.ndarray) -> float:
+    """The CRPS, from the draws' errors in rising order."""
     m = len(errors)
     return float(np.abs(errors).mean() - (np.arange(1.0 - m, m, 2) * errors).sum() / m**2)
 
 
-def _pit(errors: np.ndarray) -> float:
+def outcome_rank(errors: np.ndarray) -> float:
+    """The share of draws below the outcome, with ties counted as half."""
     return float((np.count_nonzero(errors < 0) + np.count_nonzero(errors <= 0)) / (2 * len(errors)))
 
-
+# %% ../../nbs/evaluate/scores.ipynb #d8215752
 def crps(draws: ArrayLike, actual: float) -> float:
     """The continuous ranked probability score of a forecast's `draws`. Lower is better."""
-    return _sorted_crps(np.sort(_finite("draws", draws)) - _finite("actual", [actual]))
+    return sorted_crps(np.sort(finite_array("draws", draws)) - finite_array("actual", [actual]))
 
 # %% ../../nbs/evaluate/scores.ipynb #ad49c5a3
 def _qlike(actual: np.ndarray, forecast: np.ndarray, log: bool) -> np.ndarray:
@@ -39,7 +41,7 @@ def _qlike(actual: np.ndarray, forecast: np.ndarray, log: bool) -> np.ndarray:
 
 def qlike(actual: ArrayLike, forecast: ArrayLike, log: bool = False) -> float:
     """The mean QLIKE loss of forecasts of a variance, or with `log=True` of its logarithm."""
-    outcomes, forecasts = _finite("actual", actual), _finite("forecast", forecast)
+    outcomes, forecasts = finite_array("actual", actual), finite_array("forecast", forecast)
     if len(outcomes) != len(forecasts):
         raise DataError(
             f"There are {len(outcomes)} outcomes and {len(forecasts)} forecasts. Give one of each."
@@ -52,42 +54,52 @@ def qlike(actual: ArrayLike, forecast: ArrayLike, log: bool = False) -> float:
 _SCORES = ("rmse", "mae", "qlike", "crps")
 
 
-def _percent(level: float) -> str:
+def percent_label(level: float) -> str:
+    """A level as it stands in column names: 0.9 is "90"."""
     return f"{100 * level:g}"
 
 
-def _loss(rows: pd.DataFrame, score: str, log: bool = False) -> np.ndarray:
-    _check_choice("score", score, _SCORES)
+def row_losses(rows: pd.DataFrame, score: str, log: bool = False) -> np.ndarray:
+    """Each forecast's loss under `score`."""
+    check_choice("score", score, _SCORES)
     actual, mean = rows["actual"].to_numpy(), rows["mean"].to_numpy()
     if score == "qlike":
         return _qlike(actual, mean, log)
     return rows["crps"].to_numpy() if score == "crps" else np.abs(actual - mean) ** (1 + (score == "rmse"))
 
 
-def _average(losses: np.ndarray, score: str = "") -> float:
+def average_loss(losses: np.ndarray, score: str = "") -> float:
+    """The mean loss, or its root for "rmse"."""
     return float(losses.mean() ** (0.5 if score == "rmse" else 1)) if len(losses) else np.nan
 
 
-def _bounds(rows: pd.DataFrame, level: float) -> tuple[np.ndarray, np.ndarray]:
-    return rows[f"lower_{_percent(level)}"].to_numpy(), rows[f"upper_{_percent(level)}"].to_numpy()
+def interval_bounds(rows: pd.DataFrame, level: float) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and upper ends of each row's interval."""
+    return rows[f"lower_{percent_label(level)}"].to_numpy(), rows[f"upper_{percent_label(level)}"].to_numpy()
 
 
-def _covered(rows: pd.DataFrame, level: float) -> np.ndarray:
-    (lower, upper), actual = _bounds(rows, level), rows["actual"].to_numpy()
+def covered(rows: pd.DataFrame, level: float) -> np.ndarray:
+    """Whether each row's interval holds its outcome."""
+    (lower, upper), actual = interval_bounds(rows, level), rows["actual"].to_numpy()
     return (lower <= actual) & (actual <= upper)
 
 
-def _score(rows: pd.DataFrame, levels: Sequence[float], log: bool = False) -> dict[str, float]:
-    scores = {"n": len(rows), **{score: _average(_loss(rows, score, log), score) for score in _SCORES}}
-    scores["bias"] = _average((rows["actual"] - rows["mean"]).to_numpy())
+def score_rows(rows: pd.DataFrame, levels: Sequence[float], log: bool = False) -> dict[str, float]:
+    """All the scores of one model at one offset."""
+    scores = {
+        "n": len(rows),
+        **{score: average_loss(row_losses(rows, score, log), score) for score in _SCORES},
+    }
+    scores["bias"] = average_loss((rows["actual"] - rows["mean"]).to_numpy())
     for level in levels:
-        lower, upper = _bounds(rows, level)
-        scores[f"coverage_{_percent(level)}"] = _average(_covered(rows, level))
-        scores[f"width_{_percent(level)}"] = _average(upper - lower)
+        lower, upper = interval_bounds(rows, level)
+        scores[f"coverage_{percent_label(level)}"] = average_loss(covered(rows, level))
+        scores[f"width_{percent_label(level)}"] = average_loss(upper - lower)
     return scores
 
 # %% ../../nbs/evaluate/scores.ipynb #0ae7f45c
-def _common_dates(forecasts: pd.DataFrame) -> pd.DataFrame:
+def common_dates(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """The forecasts of the dates on which no model failed, at each offset."""
     made = forecasts[forecasts["failure"] == ""]
     entrants = made.groupby("offset")["model"].transform("nunique")
     return made[made.groupby(["offset", "period"])["model"].transform("size") == entrants]

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from ..core.files import _as_path, _Path, _write_atomically
-from ..data.calendar import _frequency
-from .scores import _percent
+from ..core.files import FileName, as_path, write_atomically
+from ..data.calendar import canonical_frequency
+from .scores import percent_label
 
 # %% ../../nbs/evaluate/storage.ipynb #ecf51f64
 _FORMAT, _VERSION = "mfnow-backtest", 1
@@ -29,8 +29,9 @@ _DATES = ("period", "as_of", "released")
 _NUMBER = float | int | None
 
 
-def _forecast_columns(levels: Sequence[float]) -> list[str]:
-    bounds = [f"{side}_{_percent(level)}" for level in levels for side in ("lower", "upper")]
+def forecast_columns(levels: Sequence[float]) -> list[str]:
+    """The names of the columns that describe a forecast's distribution."""
+    bounds = [f"{side}_{percent_label(level)}" for level in levels for side in ("lower", "upper")]
     return ["mean", "std", *bounds, "crps", "pit"]
 
 
@@ -38,7 +39,7 @@ def _columns(levels: Sequence[float]) -> dict[str, Any]:
     """The type that each column has in the file."""
     return {
         **{"model": str, "period": str, "offset": int, "as_of": str},
-        **dict.fromkeys(["actual", *_forecast_columns(levels)], _NUMBER),
+        **dict.fromkeys(["actual", *forecast_columns(levels)], _NUMBER),
         **{
             "released": str,
             "steps": int,
@@ -50,21 +51,27 @@ def _columns(levels: Sequence[float]) -> dict[str, Any]:
     }
 
 
-def _line(entry: Mapping[str, Any]) -> str:
+def json_line(entry: Mapping[str, Any]) -> str:
+    """One line of a JSON Lines file."""
     return json.dumps(entry, allow_nan=False) + "\n"
 
 
-def _write(path: _Path, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> None:
-    _write_atomically(path, "".join(map(_line, [{"format": _FORMAT, "version": _VERSION, **header}, *rows])))
+def write_rows(path: FileName, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Write a backtest's file whole, or not at all."""
+    write_atomically(
+        path, "".join(map(json_line, [{"format": _FORMAT, "version": _VERSION, **header}, *rows]))
+    )
 
 # %% ../../nbs/evaluate/storage.ipynb #9d2361c1
-def _key(row: Mapping[str, Any]) -> tuple[str, str, int]:
+def row_key(row: Mapping[str, Any]) -> tuple[str, str, int]:
+    """What tells one forecast of a backtest from another."""
     return row["model"], row["period"], row["offset"]
 
 
-def _to_frame(header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+def rows_to_frame(header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """The stored rows as the table `forecasts`."""
     rank = {name: position for position, name in enumerate(header["models"])}
-    ordered = sorted(rows, key=lambda row: (rank[row["model"]], *_key(row)))
+    ordered = sorted(rows, key=lambda row: (rank[row["model"]], *row_key(row)))
     table: dict[str, Any] = {}
     for name, kind in _columns(header["levels"]).items():
         values = [row[name] for row in ordered]
@@ -75,7 +82,8 @@ def _to_frame(header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> p
     return pd.DataFrame(table | {"period": table["period"].to_period(header["frequency"])})
 
 
-def _to_rows(forecasts: pd.DataFrame, levels: Sequence[float]) -> list[dict[str, Any]]:
+def frame_to_rows(forecasts: pd.DataFrame, levels: Sequence[float]) -> list[dict[str, Any]]:
+    """The table `forecasts` as rows to store."""
     table = forecasts[list(_columns(levels))].assign(period=forecasts["period"].dt.asfreq("D", "end"))
     table = table.assign(**{name: table[name].dt.strftime("%Y-%m-%d") for name in _DATES})
     return table.astype(object).where(table.notna(), None).to_dict("records")
@@ -98,7 +106,7 @@ def _check_types(entry: Mapping[str, Any], kinds: Mapping[str, Any]) -> None:
 
 def _check_header(header: Mapping[str, Any]) -> None:
     _check_types(header, _HEADER | ({"fingerprint": dict} if "fingerprint" in header else {"rows": int}))
-    _frequency(header["target"], header["frequency"])
+    canonical_frequency(header["target"], header["frequency"])
     if not all(isinstance(level, float) for level in header["levels"]):
         raise ValueError("no valid 'levels'")
 
@@ -112,7 +120,7 @@ def _check_row(row: Mapping[str, Any], columns: Mapping[str, Any], models: Mappi
             raise ValueError(f"no valid {name!r}")
 
 
-def _check_version(path: _Path, header: Mapping[str, Any]) -> None:
+def _check_version(path: FileName, header: Mapping[str, Any]) -> None:
     version = header.get("version")
     if header.get("format") != _FORMAT or not isinstance(version, int) or version < 1:
         raise DataError(f"{path} is not an mfnow backtest or checkpoint. Check the file name.")
@@ -123,10 +131,10 @@ def _check_version(path: _Path, header: Mapping[str, Any]) -> None:
         )
 
 # %% ../../nbs/evaluate/storage.ipynb #186b574a
-def _read(path: _Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+def read_rows(path: FileName) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The header and the rows of a saved result or a checkpoint."""
     try:
-        lines = _as_path(path).read_bytes().split(b"\n")
+        lines = as_path(path).read_bytes().split(b"\n")
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}. Check the file name.") from error
     header, rows, number = _parse(lines[0]), {}, 1
@@ -139,7 +147,7 @@ def _read(path: _Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         for number, line in enumerate(lines[1:], start=2):  # noqa: B007 (the error below names it)
             if line.strip():
                 _check_row(row := _parse(line), columns, header["models"])
-                rows[_key(row)] = row
+                rows[row_key(row)] = row
     except ValueError as error:
         remedy = "Delete that line" if "fingerprint" in header and number > 1 else "Restore the file"
         raise DataError(f"{path} is damaged at line {number}: {error}. {remedy}, or run afresh.") from None

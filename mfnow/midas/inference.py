@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.errors import _check_choice, _check_count
-from ..core.linalg import _least_squares
+from ..core.errors import check_choice, check_count
+from ..core.linalg import fit_least_squares
 
 # %% auto #0
 __all__ = ['std_errors']
@@ -29,7 +29,7 @@ def _andrews_bandwidth(v: np.ndarray) -> float:
 
 
 def _prewhitened(scores: np.ndarray) -> np.ndarray:
-    var = _least_squares(scores[:-1], scores[1:])
+    var = fit_least_squares(scores[:-1], scores[1:])
     v, moving = var.residuals, np.flatnonzero(scores.any(axis=0))
     bandwidth = _andrews_bandwidth(v[:, moving[1:] if len(moving) > 1 else moving])
     z = 1.2 * np.pi * np.arange(1, len(v)) / bandwidth
@@ -44,10 +44,10 @@ def std_errors(
 
     `lags` is Newey-West's L, by default 4 (T/100)^(2/9). A parameter that is not identified gets NaN.
     """
-    _check_choice("kind of standard error", kind, ["classical", "hac", "andrews"])
-    lags = _default_hac_lags(len(residuals)) if lags is None else lags
-    _check_count("lags", lags, minimum=0)
-    (rows, count), ols = jacobian.shape, _least_squares(jacobian, residuals)
+    check_choice("kind of standard error", kind, ["classical", "hac", "andrews"])
+    lags = default_hac_lags(len(residuals)) if lags is None else lags
+    check_count("lags", lags, minimum=0)
+    (rows, count), ols = jacobian.shape, fit_least_squares(jacobian, residuals)
     B, scores = ols.gram_inverse, jacobian * residuals[:, None]
     if kind == "classical" or not residuals.any():
         variances = B.diagonal() * (residuals @ residuals) / (rows - count)
@@ -58,11 +58,13 @@ def std_errors(
     identified = (ols.rank == count) | (np.abs(((jacobian @ B) * jacobian).sum(axis=0) - 1) < 1e-6)
     return np.where(identified, np.sqrt(np.maximum(variances, 0)), np.nan)
 
-
-def _default_hac_lags(rows: int) -> int:
+# %% ../../nbs/midas/inference.ipynb #a025172e
+def default_hac_lags(rows: int) -> int:
+    """Newey and West's rule of thumb for the number of lags."""
     return int(4 * (rows / 100) ** (2 / 9))
 
 # %% ../../nbs/midas/inference.ipynb #fda8107f
-def _loo_residuals(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-    (rows, count), ols = jacobian.shape, _least_squares(jacobian, residuals)
+def loo_residuals(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """Leave-one-out residuals of the regression made linear at its estimate."""
+    (rows, count), ols = jacobian.shape, fit_least_squares(jacobian, residuals)
     return ols.loo_residuals * (rows - ols.rank) / (rows - count)

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, _check_choice
+from ..core.errors import DataError, check_choice
 from ..core.model import Model, RegressionFit, Task
-from ..data.align import Design, Lags, _check_lags, _LagsSetting, align
-from ..data.calendar import _DAYS_IN
-from .inference import _default_hac_lags, _loo_residuals, std_errors
-from .nls import _count_params, fit_nls
-from .selection import _choices, _criterion, _select
-from .weights import Multiplicative, Step, Weights, _named, _scheme, _WeightsSetting
+from ..data.align import Design, Lags, LagsSetting, align, check_lags
+from ..data.calendar import DAYS_IN
+from .inference import default_hac_lags, loo_residuals, std_errors
+from .nls import count_params, fit_nls
+from .selection import information_criterion, lag_choices, select_lags
+from .weights import Multiplicative, Step, Weights, WeightsSetting, named_weights, scheme_for
 
 # %% auto #0
 __all__ = ['MIDASFit', 'MIDAS']
@@ -40,24 +40,24 @@ class MIDASFit(RegressionFit):
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return _criterion("aic", self.ssr, *self.jacobian.shape)
+        return information_criterion("aic", self.ssr, *self.jacobian.shape)
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion."""
-        return _criterion("bic", self.ssr, *self.jacobian.shape)
+        return information_criterion("bic", self.ssr, *self.jacobian.shape)
 
     def std_errors(self, kind: str = "classical", lags: int | None = None) -> pd.Series:
         """`"classical"`, `"hac"` (Newey-West over `lags` periods) or `"andrews"` (midasr's default)."""
         if lags is None:
-            lags = max(_default_hac_lags(len(self.residuals)), self.task.steps - 1)
+            lags = max(default_hac_lags(len(self.residuals)), self.task.steps - 1)
         return pd.Series(std_errors(self.jacobian, self.residuals.to_numpy(), kind, lags), self.params.index)
 
-    def _facts(self) -> dict[str, Any]:
+    def summary_facts(self) -> dict[str, Any]:
         series = {f"lags of {name}": f"{each.n}, {each.weights}" for name, each in self.lags.items()}
         return {"AIC": self.aic, "BIC": self.bic, **series}
 
-    def _table(self) -> pd.DataFrame:
+    def summary_table(self) -> pd.DataFrame:
         errors = {"std error": self.std_errors(), "HAC std error": self.std_errors("hac")}
         return pd.DataFrame({"estimate": self.params, **errors})
 
@@ -66,14 +66,14 @@ _TRADING_DAYS = {"D": 1, "W": 5, "M": 21, "Q": 63, "Y": 252}
 
 
 def _lags_per_period(task: Task, name: str) -> int:
-    record, period = task.data._record(name), task.period.freqstr[0]
+    record, period = task.data.record(name), task.period.freqstr[0]
     if record.freq == "D" and np.diff(record.ordinals).mean() > 1.2:
         return _TRADING_DAYS[period]
-    return max(round(_DAYS_IN[period] / _DAYS_IN[record.freq[0]]), 1)
+    return max(round(DAYS_IN[period] / DAYS_IN[record.freq[0]]), 1)
 
 
-def _weights_for(task: Task, name: str, setting: _WeightsSetting) -> Weights | None:
-    weights = None if setting is None else _named(setting)
+def _weights_for(task: Task, name: str, setting: WeightsSetting) -> Weights | None:
+    weights = None if setting is None else named_weights(setting)
     return Multiplicative(_lags_per_period(task, name)) if weights == Multiplicative() else weights
 
 
@@ -94,17 +94,19 @@ def _chosen_lags(model: MIDAS, task: Task, design: Design) -> tuple[dict[str, La
     asked = {
         name: _weights_for(task, name, each.weights or model.weights) for name, each in design.lags.items()
     }
-    lags = {name: replace(each, weights=_scheme(asked[name], each.n)) for name, each in design.lags.items()}
+    lags = {
+        name: replace(each, weights=scheme_for(asked[name], each.n)) for name, each in design.lags.items()
+    }
     blocks = list(design.blocks.values())
-    _require_rows(task, design, _count_params([each.weights for each in lags.values()], blocks))
+    _require_rows(task, design, count_params([each.weights for each in lags.values()], blocks))
     if model.select is None:
         return lags, [
             f"Series {name!r} has too few lags for {asked[name]}, so they are unrestricted."
             for name, each in lags.items()
             if asked[name] not in (None, each.weights)
         ]
-    options = [_choices(asked[name], int(name != task.target), each.n) for name, each in lags.items()]
-    chosen = zip(lags, _select(design.y, blocks, options, model.select))
+    options = [lag_choices(asked[name], int(name != task.target), each.n) for name, each in lags.items()]
+    chosen = zip(lags, select_lags(design.y, blocks, options, model.select))
     note = f"The lags were chosen by {model.select.upper()}; the standard errors take them as given."
     return {name: Lags(n, scheme, lags[name].skip) for name, (n, scheme) in chosen if n}, [note]
 
@@ -117,20 +119,20 @@ class MIDAS(Model[MIDASFit]):
     more get `"exp_almon"`. With `select="aic"` or `"bic"`, the lags, `ar` and any degree are upper limits.
     """
 
-    lags: _LagsSetting = None
+    lags: LagsSetting = None
     ar: int = 1
-    weights: _WeightsSetting = None
+    weights: WeightsSetting = None
     select: str | None = None
 
-    def _check(self) -> None:
-        _check_lags(self.lags, self.ar)
+    def check_settings(self) -> None:
+        check_lags(self.lags, self.ar)
         if self.select is not None:
-            _check_choice("criterion", self.select, ["aic", "bic"])
+            check_choice("criterion", self.select, ["aic", "bic"])
         if self.weights is not None:
-            _named(self.weights)
+            named_weights(self.weights)
         for each in self.lags.values() if isinstance(self.lags, Mapping) else [self.lags]:
             if isinstance(each, Lags) and each.weights is not None:
-                scheme = _named(each.weights)
+                scheme = named_weights(each.weights)
                 if isinstance(scheme, Step) and scheme.ends and scheme.ends[-1] > each.n:
                     raise DataError(f"{scheme} reaches beyond {each.n} lags. Use more lags, or fewer steps.")
 
@@ -146,7 +148,7 @@ class MIDAS(Model[MIDASFit]):
             task=task,
             point=nls.intercept + sum(design.new[name][: len(b)] @ b for name, b in lag_coefs.items()),
             residuals=pd.Series(nls.residuals, design.periods),
-            loo_residuals=pd.Series(_loo_residuals(jacobian, nls.residuals), design.periods),
+            loo_residuals=pd.Series(loo_residuals(jacobian, nls.residuals), design.periods),
             params=pd.Series(nls.params, ["intercept", *labels]),
             converged=nls.converged,
             notes=(*design.notes, *notes),

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import ConvergenceWarning, DataError
-from ..core.linalg import _least_squares
-from .search import _atlas, _search
-from .weights import Weights, _Normalised, _scheme, _WeightsSetting
+from ..core.linalg import fit_least_squares
+from .search import make_atlas, search_shapes
+from .weights import Normalised, Weights, WeightsSetting, scheme_for
 
 # %% auto #0
 __all__ = ['NLSFit', 'fit_nls']
@@ -85,18 +85,18 @@ def _regressors(blocks: Any, linear: Any, rows: int | None = None) -> tuple[list
     return checked, np.empty((rows or 0, 0)) if linear is None else _matrix("linear", linear, rows)
 
 
-def _schemes(weights: _WeightsSetting | Sequence[_WeightsSetting], blocks: list[np.ndarray]) -> list[Weights]:
+def _schemes(weights: WeightsSetting | Sequence[WeightsSetting], blocks: list[np.ndarray]) -> list[Weights]:
     each: Sequence[Any] = weights if isinstance(weights, list | tuple) else [weights] * len(blocks)
     if len(each) != len(blocks):
         raise DataError(f"There are {len(each)} weights for {len(blocks)} blocks. Give one, or one for each.")
-    return [_scheme(setting, block.shape[1]) for setting, block in zip(each, blocks)]
+    return [scheme_for(setting, block.shape[1]) for setting, block in zip(each, blocks)]
 
 # %% ../../nbs/midas/nls.ipynb #5651f5c1
 _MOST_CURVES = 60
 
 
 def _fit_shapes(
-    raw: np.ndarray, left: np.ndarray, schemes: list[_Normalised], sizes: list[int]
+    raw: np.ndarray, left: np.ndarray, schemes: list[Normalised], sizes: list[int]
 ) -> tuple[np.ndarray, list[tuple[float, np.ndarray, np.ndarray]], bool]:
     """From [y, X] before and after Z is removed: b, each block's (slope, theta, coefs), and convergence."""
     if not schemes:
@@ -113,8 +113,8 @@ def _fit_shapes(
     scales = np.sqrt(counts / np.where(after > 1e-22 * before, after, np.inf))
     by_column = np.repeat(scales, counts)
     gram *= by_column * by_column[:, None]
-    atlases = [_atlas(scheme, n) for scheme, n in zip(schemes, sizes)]
-    best = _search(gram[1:, 1:], gram[0, 1:], atlases, edges)
+    atlases = [make_atlas(scheme, n) for scheme, n in zip(schemes, sizes)]
+    best = search_shapes(gram[1:, 1:], gram[0, 1:], atlases, edges)
     slopes = best.slopes * scales[1:] * np.sqrt(after[0])
     b = np.repeat(slopes, sizes) * best.weights[:, 0]
     shapes = [
@@ -124,12 +124,15 @@ def _fit_shapes(
     return b, shapes, best.converged
 
 # %% ../../nbs/midas/nls.ipynb #83c5f5d8
-def _estimate(y: np.ndarray, blocks: list[np.ndarray], schemes: list[Weights], linear: np.ndarray) -> NLSFit:
-    bases = [scheme._basis(x.shape[1]) for x, scheme in zip(blocks, schemes)]
-    curved = [(x, scheme) for x, scheme in zip(blocks, schemes) if isinstance(scheme, _Normalised)]
+def estimate_nls(
+    y: np.ndarray, blocks: list[np.ndarray], schemes: list[Weights], linear: np.ndarray
+) -> NLSFit:
+    """`fit_nls`, for arrays that are already checked."""
+    bases = [scheme.basis(x.shape[1]) for x, scheme in zip(blocks, schemes)]
+    curved = [(x, scheme) for x, scheme in zip(blocks, schemes) if isinstance(scheme, Normalised)]
     Z = np.column_stack([np.ones(len(y)), linear, *(x @ basis for x, basis in zip(blocks, bases))])
     raw = np.column_stack([y, *(x for x, _ in curved)])
-    ols = _least_squares(Z, raw)
+    ols = fit_least_squares(Z, raw)
     b, shapes, converged = _fit_shapes(
         raw, ols.residuals, [scheme for _, scheme in curved], [x.shape[1] for x, _ in curved]
     )
@@ -138,21 +141,22 @@ def _estimate(y: np.ndarray, blocks: list[np.ndarray], schemes: list[Weights], l
     params = [coef[first:end] for first, end in zip(ends, ends[1:])]
     lag_coefs = [basis @ levels for basis, levels in zip(bases, params)]
     for j, scheme in enumerate(schemes):
-        if isinstance(scheme, _Normalised):
+        if isinstance(scheme, Normalised):
             slope, theta, coefs = shapes.pop(0)
-            params[j] = scheme._params(params[j], slope, theta, len(coefs))
+            params[j] = scheme.named_params(params[j], slope, theta, len(coefs))
             lag_coefs[j] += coefs
     return NLSFit(float(coef[0]), coef[1 : ends[0]], lag_coefs, schemes, params, residuals, converged)
 
 # %% ../../nbs/midas/nls.ipynb #76a9d2e4
-def _count_params(schemes: Sequence[Weights], blocks: Sequence[np.ndarray]) -> int:
+def count_params(schemes: Sequence[Weights], blocks: Sequence[np.ndarray]) -> int:
+    """The number of parameters, with the intercept."""
     return 1 + sum(len(scheme.names(x.shape[1])) for scheme, x in zip(schemes, blocks))
 
-
+# %% ../../nbs/midas/nls.ipynb #8e4b333c
 def fit_nls(
     y: np.ndarray,
     blocks: Sequence[np.ndarray],
-    weights: _WeightsSetting | Sequence[_WeightsSetting] = "exp_almon",
+    weights: WeightsSetting | Sequence[WeightsSetting] = "exp_almon",
     linear: np.ndarray | None = None,
 ) -> NLSFit:
     """Regress `y` on an intercept, the columns of `linear`, and `blocks` of lags (newest first).
@@ -165,11 +169,11 @@ def fit_nls(
         raise DataError(f"y has the shape {target.shape}. Give one value per period.")
     blocks, columns = _regressors(blocks, linear, len(target))
     schemes = _schemes(weights, blocks)
-    if len(target) <= (count := _count_params(schemes, blocks) + columns.shape[1]):
+    if len(target) <= (count := count_params(schemes, blocks) + columns.shape[1]):
         raise DataError(
             f"y is too short: {len(target)} rows for {count} parameters. Use fewer series or lags."
         )
-    fit = _estimate(target[:, 0], blocks, schemes, columns)
+    fit = estimate_nls(target[:, 0], blocks, schemes, columns)
     if not fit.converged:
         message = "The MIDAS weights did not converge. Use fewer series, or linear weights such as 'almon'."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)

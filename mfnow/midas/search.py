@@ -9,15 +9,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from .weights import _Normalised, _softmax
+from ..core.compilation import compiled
+from .weights import Normalised, softmax
 
 # %% auto #0
 __all__ = []
 
 # %% ../../nbs/midas/search.ipynb #602309eb
-@njit(cache=__name__ != "__main__")
+@compiled
 def _project(G: np.ndarray, v: np.ndarray, D: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     n, width = D.shape
     size = (len(edges) - 1) * width
@@ -38,7 +38,7 @@ def _project(G: np.ndarray, v: np.ndarray, D: np.ndarray, edges: np.ndarray) -> 
     return DGD, Dv
 
 
-@njit(cache=__name__ != "__main__")
+@compiled
 def _solve(A: np.ndarray, ridge: float, v: np.ndarray, width: int) -> tuple[np.ndarray, float]:
     """x and v'x, or -1 if the matrix is not positive definite. Every `width`-th unknown has no `ridge`."""
     n = len(v)
@@ -65,7 +65,7 @@ def _solve(A: np.ndarray, ridge: float, v: np.ndarray, width: int) -> tuple[np.n
     return x, gain
 
 # %% ../../nbs/midas/search.ipynb #fe0a1f2a
-@njit(cache=__name__ != "__main__")
+@compiled
 def _profile(
     G: np.ndarray, c: np.ndarray, features: np.ndarray, edges: np.ndarray, theta: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, float]:
@@ -87,7 +87,7 @@ def _profile(
     return w, slopes, explained
 
 # %% ../../nbs/midas/search.ipynb #3e01c17b
-@njit(cache=__name__ != "__main__")
+@compiled
 def _newton_system(
     G: np.ndarray, c: np.ndarray, features: np.ndarray, edges: np.ndarray, w: np.ndarray, slopes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -120,7 +120,7 @@ _TOLERANCE = 1e-13  # as a share of the variation in y
 _MAX_STEPS = 2000
 
 
-@njit(cache=__name__ != "__main__")
+@compiled
 def _descend(
     G: np.ndarray, c: np.ndarray, features: np.ndarray, edges: np.ndarray, theta: np.ndarray, max_steps: int
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, bool]:
@@ -160,12 +160,13 @@ class _Atlas(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def _atlas(scheme: _Normalised, n: int) -> _Atlas:
-    raw = scheme._features(n)
+def make_atlas(scheme: Normalised, n: int) -> _Atlas:
+    """The starting shapes of a scheme on `n` lags, with each one's neighbours."""
+    raw = scheme.features(n)
     Q, R = np.linalg.qr(raw - raw.mean(axis=0))
     features = np.ascontiguousarray(Q * np.sqrt(n))
-    starts = scheme._starts(n) @ features / n
-    weights = _softmax(starts @ features.T)
+    starts = scheme.starts(n) @ features / n
+    weights = softmax(starts @ features.T)
     weights[weights < 1e-40] = 0.0
     roots = np.sqrt(weights)
     overlap = roots @ roots.T
@@ -256,7 +257,7 @@ def _best(optima: list[_Optimum]) -> _Optimum:
     return max(optima, key=lambda optimum: optimum.explained)
 
 
-def _search(G: np.ndarray, c: np.ndarray, atlases: list[_Atlas], edges: np.ndarray) -> _Optimum:
+def search_shapes(G: np.ndarray, c: np.ndarray, atlases: list[_Atlas], edges: np.ndarray) -> _Optimum:
     """The best shapes and slopes. `G` should have a diagonal of order one."""
     G = G + _RIDGE * np.eye(len(c))
     if len(atlases) == 1:

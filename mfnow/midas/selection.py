@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .nls import NLSFit, _estimate
-from .weights import Almon, ExpAlmon, Weights, _Normalised, _scheme, _WeightsSetting
+from .nls import NLSFit, estimate_nls
+from .weights import Almon, ExpAlmon, Normalised, Weights, WeightsSetting, scheme_for
 
 # %% auto #0
 __all__ = []
 
 # %% ../../nbs/midas/selection.ipynb #06be302a
-def _criterion(name: str, ssr: float, rows: int, count: int) -> float:
+def information_criterion(name: str, ssr: float, rows: int, count: int) -> float:
+    """AIC or BIC of a Gaussian regression with `count` coefficients."""
     price = 2.0 if name == "aic" else np.log(rows)
     return float(rows * (np.log(2 * np.pi * max(ssr, 1e-300) / rows) + 1) + price * (count + 1))
 
@@ -33,27 +34,27 @@ class _Choice(NamedTuple):
         return len(self.scheme.names(self.n))
 
 
-def _choices(weights: _WeightsSetting, fewest: int, most: int) -> list[_Choice]:
+def lag_choices(weights: WeightsSetting, fewest: int, most: int) -> list[_Choice]:
     """One block's candidates, with the largest last."""
     lengths = np.unique(np.linspace(fewest, most, 25).round().astype(int)).tolist()
     settings = [weights]
     if isinstance(weights, Almon | ExpAlmon):
         settings = [*(replace(weights, degree=degree) for degree in range(1, weights.degree)), weights]
-    return list(dict.fromkeys(_Choice(n, _scheme(each, n)) for n in lengths for each in settings))
+    return list(dict.fromkeys(_Choice(n, scheme_for(each, n)) for n in lengths for each in settings))
 
 
 def _fit_choices(
     y: np.ndarray, blocks: list[np.ndarray], chosen: list[_Choice], linear: np.ndarray
 ) -> NLSFit:
     kept = [(x[:, : choice.n], choice.scheme) for x, choice in zip(blocks, chosen) if choice.n]
-    return _estimate(y, [x for x, _ in kept], [scheme for _, scheme in kept], linear)
+    return estimate_nls(y, [x for x, _ in kept], [scheme for _, scheme in kept], linear)
 
 # %% ../../nbs/midas/selection.ipynb #1ff08b1b
 def _held_columns(x: np.ndarray, choice: _Choice, fit: NLSFit, block: int) -> np.ndarray:
     """The regressors of a block whose shape stays as `fit` found it."""
     x = x[:, : choice.n]
-    columns = x @ choice.scheme._basis(choice.n)
-    if not isinstance(choice.scheme, _Normalised):
+    columns = x @ choice.scheme.basis(choice.n)
+    if not isinstance(choice.scheme, Normalised):
         return columns
     return np.column_stack([columns, x @ fit.lag_coefs[block]])
 
@@ -69,7 +70,9 @@ def _select_in_turn(
         for j, x in enumerate(blocks):
             others = np.column_stack([none, *held[:j], *held[j + 1 :]])
             fits = [_fit_choices(y, [x], [choice], others) for choice in options[j]]
-            best = _lowest([_criterion(criterion, f.ssr, len(y), c.size) for f, c in zip(fits, options[j])])
+            best = _lowest(
+                [information_criterion(criterion, f.ssr, len(y), c.size) for f, c in zip(fits, options[j])]
+            )
             chosen[j], held[j] = options[j][best], _held_columns(x, options[j][best], fits[best], 0)
         if chosen == before:
             break
@@ -81,7 +84,7 @@ def _lowest(values: list[float]) -> int:
     return int(np.argmax(np.array(values) < min(values) + 1e-6))
 
 
-def _select(
+def select_lags(
     y: np.ndarray, blocks: list[np.ndarray], options: list[list[_Choice]], criterion: str
 ) -> list[_Choice]:
     """The best of each block's `options` by `criterion`."""
@@ -89,7 +92,9 @@ def _select(
         return _select_in_turn(y, blocks, options, criterion)
     combinations, none = [list(each) for each in product(*options)], np.empty((len(y), 0))
     values = [
-        _criterion(criterion, _fit_choices(y, blocks, each, none).ssr, len(y), sum(c.size for c in each))
+        information_criterion(
+            criterion, _fit_choices(y, blocks, each, none).ssr, len(y), sum(c.size for c in each)
+        )
         for each in combinations
     ]
     return combinations[_lowest(values)]

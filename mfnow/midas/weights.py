@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.errors import DataError, _check_choice, _check_count
+from ..core.errors import DataError, check_choice, check_count
 
 # %% auto #0
 __all__ = ['Weights', 'Unrestricted', 'Almon', 'Step', 'ExpAlmon', 'Beta', 'Multiplicative']
@@ -27,13 +27,13 @@ class Weights:
 
     def coefs(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
         """The `n` lag coefficients, newest first."""
-        return self._basis(n) @ np.asarray(params, dtype=float)
+        return self.basis(n) @ np.asarray(params, dtype=float)
 
     def jacobian(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
         """The derivatives of `coefs`: a row per lag, a column per parameter."""
-        return self._basis(n)
+        return self.basis(n)
 
-    def _basis(self, n: int) -> np.ndarray:
+    def basis(self, n: int) -> np.ndarray:
         """The part of the curve that is linear in its parameters."""
         return np.empty((n, 0))
 
@@ -45,7 +45,7 @@ class Unrestricted(Weights):
     def names(self, n: int) -> list[str]:
         return [f"lag{k}" for k in range(n)]
 
-    def _basis(self, n: int) -> np.ndarray:
+    def basis(self, n: int) -> np.ndarray:
         return np.eye(n)
 
 
@@ -56,12 +56,12 @@ class Almon(Weights):
     degree: int = 2
 
     def __post_init__(self) -> None:
-        _check_count("degree", self.degree, minimum=0)
+        check_count("degree", self.degree, minimum=0)
 
     def names(self, n: int) -> list[str]:
         return [f"power{d}" for d in range(self.degree + 1)]
 
-    def _basis(self, n: int) -> np.ndarray:
+    def basis(self, n: int) -> np.ndarray:
         return np.vander(np.arange(1.0, n + 1), self.degree + 1, increasing=True)
 
 
@@ -76,7 +76,7 @@ class Step(Weights):
             return
         ends = list(self.ends) if np.iterable(self.ends) else []
         for end in ends:
-            _check_count("The end of a step", end)
+            check_count("The end of a step", end)
         if not ends or ends != sorted(set(ends)):
             raise DataError(f"ends must list rising numbers of lags, such as (3, 6, 9), not {self.ends!r}.")
         object.__setattr__(self, "ends", tuple(map(int, ends)))
@@ -88,40 +88,41 @@ class Step(Weights):
         edges = self._edges(n)
         return [f"lags{first}-{end - 1}" for first, end in zip(edges, edges[1:])]
 
-    def _basis(self, n: int) -> np.ndarray:
+    def basis(self, n: int) -> np.ndarray:
         lengths = np.diff(self._edges(n))
         return np.repeat(np.eye(len(lengths)), lengths, axis=0)
 
 # %% ../../nbs/midas/weights.ipynb #57c5205b
-def _softmax(logs: np.ndarray) -> np.ndarray:
+def softmax(logs: np.ndarray) -> np.ndarray:
+    """Weights that sum to one, from their logarithms."""
     weights = np.exp(logs - logs.max(axis=-1, keepdims=True))
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True)
-class _Normalised(Weights):
-    def _features(self, n: int) -> np.ndarray:
+class Normalised(Weights):
+    def features(self, n: int) -> np.ndarray:
         raise NotImplementedError
 
-    def _starts(self, n: int) -> np.ndarray:
+    def starts(self, n: int) -> np.ndarray:
         """Log weights, a row each, that cover the shapes the scheme can take."""
         raise NotImplementedError
 
-    def _params(self, levels: np.ndarray, slope: float, theta: np.ndarray, n: int) -> np.ndarray:
+    def named_params(self, levels: np.ndarray, slope: float, theta: np.ndarray, n: int) -> np.ndarray:
         """The parameters of the curve `basis @ levels + slope * softmax(features @ theta)`."""
         return np.concatenate([[slope], theta])
 
     def coefs(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
-        return params[0] * _softmax(self._features(n) @ np.asarray(params[1:]))
+        return params[0] * softmax(self.features(n) @ np.asarray(params[1:]))
 
     def jacobian(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
-        w, derivative = _shape(self._features(n), np.asarray(params[1:]))
+        w, derivative = _shape(self.features(n), np.asarray(params[1:]))
         return np.column_stack([w, params[0] * derivative])
 
 
 def _shape(features: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The weights and their derivatives."""
-    w = _softmax(features @ theta)
+    w = softmax(features @ theta)
     alive, centred = np.where(w > 1e-8, w, 0.0), features - features[w.argmax()]
     return w, alive[:, None] * (centred - alive @ centred / alive.sum())
 
@@ -149,26 +150,26 @@ def _parabolas(n: int) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class ExpAlmon(_Normalised):
+class ExpAlmon(Normalised):
     """Log weights on a polynomial of the given `degree`: `"exp_almon"`. Degree 1 is a geometric decay."""
 
     degree: int = 2
 
     def __post_init__(self) -> None:
-        _check_count("degree", self.degree)
+        check_count("degree", self.degree)
 
     def names(self, n: int) -> list[str]:
         return ["slope", *(f"theta{d + 1}" for d in range(self.degree))]
 
-    def _features(self, n: int) -> np.ndarray:
-        return Almon(self.degree)._basis(n)[:, 1:]
+    def features(self, n: int) -> np.ndarray:
+        return Almon(self.degree).basis(n)[:, 1:]
 
-    def _starts(self, n: int) -> np.ndarray:
+    def starts(self, n: int) -> np.ndarray:
         return _parabolas(n)
 
 # %% ../../nbs/midas/weights.ipynb #4c7187cf
 @dataclass(frozen=True)
-class Beta(_Normalised):
+class Beta(Normalised):
     """Weights on a Beta density: `"beta"`. With `nonzero`, on top of a floor: `"beta_nonzero"`."""
 
     nonzero: bool = False
@@ -185,33 +186,33 @@ class Beta(_Normalised):
         return params[0] * self.jacobian(params, n)[:, 0]
 
     def jacobian(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
-        w, derivative = _shape(self._features(n), np.asarray(params[1:3]) - 1)
+        w, derivative = _shape(self.features(n), np.asarray(params[1:3]) - 1)
         slope, floor = params[0], params[3] if self.nonzero else 0.0
         total = 1 + n * floor
         columns = np.column_stack([w + floor, slope * derivative, slope * (1 - n * w) / total]) / total
         return columns[:, : 3 + self.nonzero]
 
-    def _basis(self, n: int) -> np.ndarray:
+    def basis(self, n: int) -> np.ndarray:
         return np.ones((n, int(self.nonzero)))
 
-    def _features(self, n: int) -> np.ndarray:
+    def features(self, n: int) -> np.ndarray:
         u = np.clip(np.linspace(0, 1, n), self._epsilon, 1 - self._epsilon)
         return np.log(np.column_stack([u, 1 - u]))
 
-    def _starts(self, n: int) -> np.ndarray:
+    def starts(self, n: int) -> np.ndarray:
         near_one = [-0.2, -0.13, -0.08, -0.045, -0.015, 0.015, 0.05, 0.12]
         powers = [*near_one, *_doublings(0.3, 3 * n)]
         ends = [pair for a in near_one for b in powers for pair in ((a, b), (b, a))]
         humps = [np.array([at, 1 - at]) * at * (1 - at) / width**2 for at, width in _humps(n)]
-        return np.array(ends + humps) @ self._features(n).T
+        return np.array(ends + humps) @ self.features(n).T
 
-    def _params(self, levels: np.ndarray, slope: float, theta: np.ndarray, n: int) -> np.ndarray:
+    def named_params(self, levels: np.ndarray, slope: float, theta: np.ndarray, n: int) -> np.ndarray:
         floors = levels / (slope or 1e-12 * levels.sum() or 1.0)  # without a slope the curve is all floor
         return np.concatenate([[slope + n * levels.sum()], theta + 1, floors])
 
 # %% ../../nbs/midas/weights.ipynb #58d5e6ad
 @dataclass(frozen=True)
-class Multiplicative(_Normalised):
+class Multiplicative(Normalised):
     """Weights between periods times weights within a period of `m` lags: `"multiplicative"`.
 
     `MIDAS` takes a missing `m` from the calendar. Arrays have no calendar, and there it is 3.
@@ -221,7 +222,7 @@ class Multiplicative(_Normalised):
 
     def __post_init__(self) -> None:
         if self.m is not None:
-            _check_count("m", self.m)
+            check_count("m", self.m)
 
     def _places(self, n: int) -> dict[str, np.ndarray]:
         return dict(zip(["between", "within"], np.divmod(np.arange(n), self.m or 3)))
@@ -233,10 +234,10 @@ class Multiplicative(_Normalised):
     def names(self, n: int) -> list[str]:
         return ["slope", *self._columns(n)]
 
-    def _features(self, n: int) -> np.ndarray:
+    def features(self, n: int) -> np.ndarray:
         return np.reshape(list(self._columns(n).values()), (-1, n)).T
 
-    def _starts(self, n: int) -> np.ndarray:
+    def starts(self, n: int) -> np.ndarray:
         between, within = (_parabolas(at.max() + 1)[:, at] for at in self._places(n).values())
         pairs = (between[:, None] + within).reshape(-1, n)
         return pairs[np.linspace(0, len(pairs) - 1, min(len(pairs), 2500)).astype(int)]
@@ -251,19 +252,20 @@ _SCHEMES = {
     "step": Step(),
     "multiplicative": Multiplicative(),
 }
-_WeightsSetting = Weights | str | None
+WeightsSetting = Weights | str | None
 
 
-def _named(weights: Weights | str) -> Weights:
+def named_weights(weights: Weights | str) -> Weights:
+    """The scheme that a name stands for, or the scheme itself."""
     if isinstance(weights, Weights):
         return weights
-    _check_choice("weights", weights, _SCHEMES)
+    check_choice("weights", weights, _SCHEMES)
     return _SCHEMES[weights]
 
 
-def _scheme(weights: _WeightsSetting, n: int) -> Weights:
+def scheme_for(weights: WeightsSetting, n: int) -> Weights:
     """The scheme that is estimated when `weights` is asked for on `n` lags."""
     if weights is None:
         return ExpAlmon() if n > 3 else Unrestricted()
-    scheme = _named(weights)
+    scheme = named_weights(weights)
     return scheme if n > 1 and len(scheme.names(n)) <= n else Unrestricted()

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import factorized
 
-from ..core.errors import ConvergenceWarning, DataError, _check_count
-from .tree import _checked, _Forest, _matching_forest, _penalty, path_matrix
+from ..core.errors import ConvergenceWarning, DataError, check_count
+from .tree import Forest, checked_arrays, checked_penalty, matching_forest, path_matrix
 
 # %% ../../nbs/startime/admm.ipynb #7385b929
 def _ridge_step(X: np.ndarray, y: np.ndarray, rho: float) -> Callable[[np.ndarray], np.ndarray]:
@@ -54,7 +54,7 @@ class ADMMResult(NamedTuple):
 def admm(
     X: ArrayLike,
     y: ArrayLike,
-    trees: _Forest,
+    trees: Forest,
     lambda1: float,
     lambda2: float,
     *,
@@ -63,12 +63,12 @@ def admm(
     max_iter: int = 1000,
 ) -> ADMMResult:
     """Simple StarTime by consensus ADMM, as in the paper. No intercept and no scaling."""
-    X, y = _checked(X, y)
-    lambda1, lambda2 = _penalty("lambda1", lambda1), _penalty("lambda2", lambda2)
-    _check_count("max_iter", max_iter)
+    X, y = checked_arrays(X, y)
+    lambda1, lambda2 = checked_penalty("lambda1", lambda1), checked_penalty("lambda2", lambda2)
+    check_count("max_iter", max_iter)
     if not 0 < rho < np.inf:
         raise DataError(f"rho must be positive and finite, not {rho!r}.")
-    A = path_matrix(_matching_forest(trees, X.shape[1]))
+    A = path_matrix(matching_forest(trees, X.shape[1]))
     ridge_step, project = _ridge_step(X, y, rho), _projection(A)
     beta, gamma = np.zeros(A.shape[0]), np.zeros(A.shape[1])
     betas, beta_duals = np.zeros((2, 3, len(beta)))

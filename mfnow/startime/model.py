@@ -14,16 +14,23 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from ..core.errors import DataError, _check_choice, _check_count
+from ..core.errors import DataError, check_choice, check_count
 from ..core.model import Model, RegressionFit, Task
-from ..core.plotting import _GREY, _axes_grid, _label
+from ..core.plotting import GREY, axes_grid, inert_text
 from ..core.summary import Summary
-from ..data.align import Design, _as_lags, _check_lags, _LagsSetting, align
-from ..data.record import _is_constant
-from .sparse_group import SparseGroupSolution, _check_ratio, legendre, tune_sparse_group
-from .structure import _GROUP_COLOURS, _colour_codes, _groups, _ranges, describe, plot_groups
-from .tree import Tree, _penalties
-from .tuning import Tuned, _check_share, standardize, tune
+from ..data.align import Design, LagsSetting, align, as_lags, check_lags
+from ..data.record import is_constant
+from .sparse_group import SparseGroupSolution, check_ratio, legendre, tune_sparse_group
+from mfnow.startime.structure import (
+    GROUP_COLOURS,
+    colour_codes,
+    describe,
+    lag_groups,
+    lag_ranges,
+    plot_groups,
+)
+from .tree import Tree, checked_penalties
+from .tuning import Tuned, check_share, standardize, tune
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,18 +84,18 @@ def _fit_fields(task: Task, design: Design, estimator: _Estimator, folds: int) -
 _MIN_ROWS = 10
 
 
-def _check_shared(lags: _LagsSetting, ar: int, max_share: float, folds: int) -> None:
-    _check_lags(lags, ar)
-    _check_share(max_share)
-    _check_count("folds", folds, minimum=2)
+def _check_shared(lags: LagsSetting, ar: int, max_share: float, folds: int) -> None:
+    check_lags(lags, ar)
+    check_share(max_share)
+    check_count("folds", folds, minimum=2)
     for each in lags.values() if isinstance(lags, Mapping) else [] if lags is None else [lags]:
-        if (weights := _as_lags(each).weights) not in (None, "unrestricted"):
+        if (weights := as_lags(each).weights) not in (None, "unrestricted"):
             raise DataError(
                 f"This model learns the shape of the lags, and cannot use weights={weights!r}. Leave it out."
             )
 
 
-def _design(task: Task, lags: _LagsSetting, ar: int) -> Design:
+def _design(task: Task, lags: LagsSetting, ar: int) -> Design:
     design = align(task, lags, ar)
     if not design.blocks:
         raise DataError(f"There is nothing to predict {task.target!r} from. Add a series, or raise ar.")
@@ -98,10 +105,10 @@ def _design(task: Task, lags: _LagsSetting, ar: int) -> Design:
 
 def _constant_notes(design: Design) -> list[str]:
     constant = {
-        name: np.flatnonzero([_is_constant(lag) for lag in block.T]) for name, block in design.blocks.items()
+        name: np.flatnonzero([is_constant(lag) for lag in block.T]) for name, block in design.blocks.items()
     }
     return [
-        f"Series {name!r} is constant at {_ranges(lags)} in this sample: nothing is learned there."
+        f"Series {name!r} is constant at {lag_ranges(lags)} in this sample: nothing is learned there."
         for name, lags in constant.items()
         if len(lags)
     ]
@@ -113,7 +120,7 @@ def _root_mean_square(errors: pd.Series | None) -> float:
 # %% ../../nbs/startime/model.ipynb #6692ac56
 def _calendar(task: Task, name: str) -> tuple[str, int]:
     """The series' frequency, and the number of days in its week."""
-    record = task.data._record(name)
+    record = task.data.record(name)
     per_weekday = np.bincount(record.ordinals % 7)
     return record.freq[0], int((per_weekday > per_weekday.max() / 4).sum())
 
@@ -182,13 +189,13 @@ class StarTimeFit(RegressionFit):
     ) -> Axes:
         """A heat map of one series' groups over rolling windows. By default, the series with most lags."""
         name = max(self.trees, key=lambda each: self.trees[each].n_lags) if series is None else series
-        _check_choice("series", name, self.trees)
+        check_choice("series", name, self.trees)
         coefs = self.rolling(window, step)[name]
         ax = plot_groups(coefs, coefs.index, ax)
-        ax.set_title(_label(name))
+        ax.set_title(inert_text(name))
         return ax
 
-    def _facts(self) -> dict[str, Any]:
+    def summary_facts(self) -> dict[str, Any]:
         return {
             "held-out RMS": _root_mean_square(self.loo_residuals),
             "estimator": "Post StarTime" if self.model.post else "Simple StarTime",
@@ -196,10 +203,10 @@ class StarTimeFit(RegressionFit):
             "groups": f"{self.tuned.size} from {len(self.tuned.beta)} lags",
         }
 
-    def _table(self) -> pd.DataFrame:
+    def summary_table(self) -> pd.DataFrame:
         rows = {"intercept": self.params["intercept"]}
         for name, coefs in self.lag_coefs.items():
-            rows |= {f"{name}, {_ranges(group)}": coefs[group[0]] for group in _groups(coefs)}
+            rows |= {f"{name}, {lag_ranges(group)}": coefs[group[0]] for group in lag_groups(coefs)}
         return pd.Series(rows).to_frame("estimate")
 
 # %% ../../nbs/startime/model.ipynb #359ca246
@@ -209,8 +216,8 @@ def _dropped(fit: RegressionFit) -> list[str]:
 
 
 def _rolling(fit: StarTimeFit, window: int, step: int) -> pd.DataFrame:
-    _check_count("window", window, minimum=_MIN_ROWS)
-    _check_count("step", step)
+    check_count("window", window, minimum=_MIN_ROWS)
+    check_count("step", step)
     design, trees = fit._design, list(fit.trees.values())
     if window > len(design.y):
         raise DataError(
@@ -227,12 +234,12 @@ def _rolling(fit: StarTimeFit, window: int, step: int) -> pd.DataFrame:
 
 def _plot_kept(fit: StarTimeFit) -> Axes:
     kept = {name: coefs for name, coefs in fit.lag_coefs.items() if coefs.any()} or fit.lag_coefs
-    axes = _axes_grid(len(kept))
+    axes = axes_grid(len(kept))
     for ax, (name, coefs) in zip(axes, kept.items()):
-        ax.axhline(0, color=_GREY, linewidth=0.8)
-        ax.bar(range(len(coefs)), coefs, color=[_GROUP_COLOURS[code - 1] for code in _colour_codes(coefs)])
+        ax.axhline(0, color=GREY, linewidth=0.8)
+        ax.bar(range(len(coefs)), coefs, color=[GROUP_COLOURS[code - 1] for code in colour_codes(coefs)])
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-        ax.set(xlabel="lag", title=_label(name))
+        ax.set(xlabel="lag", title=inert_text(name))
     return axes[0]
 
 # %% ../../nbs/startime/model.ipynb #2f4a1600
@@ -246,7 +253,7 @@ class StarTime(Model[StarTimeFit]):
     `folds` held-out blocks.
     """
 
-    lags: _LagsSetting = None
+    lags: LagsSetting = None
     ar: int = 1
     trees: Mapping[str, Tree] | None = None
     post: bool = True
@@ -256,7 +263,7 @@ class StarTime(Model[StarTimeFit]):
     lambda2: float | tuple[float, ...] | None = None
     folds: int = 10
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         _check_shared(self.lags, self.ar, self.max_share, self.folds)
         trees = {} if self.trees is None else self.trees
         if not (isinstance(trees, Mapping) and all(isinstance(tree, Tree) for tree in trees.values())):
@@ -268,7 +275,7 @@ class StarTime(Model[StarTimeFit]):
                 raise DataError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         for name in ("lambda1", "lambda2"):
             if getattr(self, name) is not None:
-                _penalties(name, getattr(self, name))
+                checked_penalties(name, getattr(self, name))
 
     def estimate(self, task: Task) -> StarTimeFit:
         design = _design(task, self.lags, self.ar)
@@ -298,7 +305,7 @@ class SparseGroupFit(RegressionFit):
         """The sample, the penalty, and the weight of each series that was kept."""
         return replace(super().summary(), notes=(*_dropped(self), *self.notes))
 
-    def _facts(self) -> dict[str, Any]:
+    def summary_facts(self) -> dict[str, Any]:
         return {
             "held-out RMS": _root_mean_square(self.loo_residuals),
             "intercept": self.params["intercept"],
@@ -306,7 +313,7 @@ class SparseGroupFit(RegressionFit):
             "terms": f"{np.count_nonzero(self.tuned.beta)} of {len(self.tuned.beta)}",
         }
 
-    def _table(self) -> pd.DataFrame:
+    def summary_table(self) -> pd.DataFrame:
         rows = {name: (coefs[0], coefs.sum()) for name, coefs in self.lag_coefs.items() if coefs.any()}
         return pd.DataFrame(rows, index=["lag 0", "sum of lags"]).T
 
@@ -320,7 +327,7 @@ class SparseGroupMIDAS(Model[SparseGroupFit]):
     held-out blocks.
     """
 
-    lags: _LagsSetting = None
+    lags: LagsSetting = None
     ar: int = 1
     degree: int = 3
     l1_ratio: float = 0.5
@@ -328,11 +335,11 @@ class SparseGroupMIDAS(Model[SparseGroupFit]):
     max_share: float = 0.5
     folds: int = 10
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         _check_shared(self.lags, self.ar, self.max_share, self.folds)
-        _check_count("degree", self.degree, minimum=0)
-        _check_ratio(self.l1_ratio)
-        _check_choice("criterion", self.criterion, ("bic", "cv"))
+        check_count("degree", self.degree, minimum=0)
+        check_ratio(self.l1_ratio)
+        check_choice("criterion", self.criterion, ("bic", "cv"))
 
     def estimate(self, task: Task) -> SparseGroupFit:
         design = _design(task, self.lags, self.ar)

@@ -10,17 +10,14 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
-from ..core.errors import ConvergenceWarning, _check_count
-from .tree import _checked, _Forest, _matching_forest, _parents, _penalty
-
-# %% ../../nbs/startime/solver.ipynb #52199e71
-_kernel = njit(cache=__name__ != "__main__", error_model="numpy")
+from ..core.compilation import compiled
+from ..core.errors import ConvergenceWarning, check_count
+from .tree import Forest, checked_arrays, checked_penalty, forest_parents, matching_forest
 
 # %% ../../nbs/startime/solver.ipynb #b7b72629
-@_kernel
+@compiled
 def _best_block(
     score: np.ndarray, parents: np.ndarray, lambda1: float, lambda2: float, gains: np.ndarray
 ) -> tuple[float, int, int]:
@@ -40,7 +37,7 @@ def _best_block(
     return best - lambda1, best_side, top
 
 
-@_kernel
+@compiled
 def _mark_block(
     gains: np.ndarray, side: int, top: int, parents: np.ndarray, lambda1: float, shape: np.ndarray
 ) -> int:
@@ -56,24 +53,25 @@ def _mark_block(
     return cuts
 
 # %% ../../nbs/startime/solver.ipynb #189fbb02
-class _Problem(NamedTuple):
+class Problem(NamedTuple):
     rows: np.ndarray  # X'X / n, or X' / sqrt(n) where that would be large
     is_gram: bool
     xy: np.ndarray  # X'y / n
     parents: np.ndarray
 
 
-def _problem(X: np.ndarray, y: np.ndarray, parents: np.ndarray) -> _Problem:
+def make_problem(X: np.ndarray, y: np.ndarray, parents: np.ndarray) -> Problem:
+    """The regression as the solver holds it: the Gram matrix, or the columns if that is too large."""
     n, n_lags = X.shape
     is_gram = n_lags <= max(n, 1500)
     rows = X.T @ X / n if is_gram else np.ascontiguousarray(X.T / np.sqrt(n))
-    return _Problem(rows, is_gram, y @ X / n, parents)
+    return Problem(rows, is_gram, y @ X / n, parents)
 
 
-_WEIGHT, _B, _CUTS, _LEAVES, _TARGET = range(5)
+WEIGHT, B, CUTS, LEAVES, TARGET = range(5)
 
 
-class _Blocks(NamedTuple):
+class Blocks(NamedTuple):
     shapes: np.ndarray  # a row per block: a, over all nodes
     moments: np.ndarray  # a row per block: X'X a / n
     factor: np.ndarray  # L
@@ -82,25 +80,26 @@ class _Blocks(NamedTuple):
     gains: np.ndarray  # work space
 
 
-def _room_for(count: int, problem: _Problem) -> _Blocks:
+def room_for(count: int, problem: Problem) -> Blocks:
+    """Working arrays for up to `count` fused blocks."""
     lags, nodes = len(problem.xy), len(problem.parents)
     sizes = [(count, nodes), (count, lags), (count, count), (5, count), (lags,), (2, nodes)]
-    return _Blocks(*(np.zeros(size) for size in sizes))
+    return Blocks(*(np.zeros(size) for size in sizes))
 
 # %% ../../nbs/startime/solver.ipynb #60d01036
-@_kernel
-def _append(problem: _Problem, blocks: _Blocks, count: int, cuts: int) -> None:
+@compiled
+def _append(problem: Problem, blocks: Blocks, count: int, cuts: int) -> None:
     """Complete block number `count`, whose shape has been marked, and give it weight zero."""
     rows, is_gram, xy, _ = problem
     shapes, moments, factor, table, _, _ = blocks
     total = np.zeros(rows.shape[1])
     factor[count, :] = table[:, count] = 0.0
-    table[_CUTS, count] = cuts
+    table[CUTS, count] = cuts
     for lag in range(len(xy)):
         sign = shapes[count, lag]
         if sign != 0:
-            table[_B, count] += sign * xy[lag]
-            table[_LEAVES, count] += 1
+            table[B, count] += sign * xy[lag]
+            table[LEAVES, count] += 1
             for j in range(len(total)):
                 total[j] += sign * rows[lag, j]
             for k in range(count):
@@ -120,8 +119,8 @@ def _append(problem: _Problem, blocks: _Blocks, count: int, cuts: int) -> None:
     factor[count, count] = np.sqrt(max(pivot, 1e-14 * length))
 
 
-@_kernel
-def _remove(blocks: _Blocks, count: int, gone: int) -> None:
+@compiled
+def _remove(blocks: Blocks, count: int, gone: int) -> None:
     shapes, moments, factor, table, _, _ = blocks
     for k in range(gone, count - 1):
         for j in range(shapes.shape[1]):
@@ -140,48 +139,48 @@ def _remove(blocks: _Blocks, count: int, gone: int) -> None:
             factor[i, k], factor[i, k + 1] = cos * left + sin * right, cos * right - sin * left
 
 # %% ../../nbs/startime/solver.ipynb #e8f68d9f
-@_kernel
-def _aim(factor: np.ndarray, table: np.ndarray, count: int, lambda1: float, lambda2: float) -> None:
+@compiled
+def aim(factor: np.ndarray, table: np.ndarray, count: int, lambda1: float, lambda2: float) -> None:
     """Solve L L' w = b - f, into the table's row of targets."""
     for k in range(count):
-        value = table[_B, k] - lambda1 * table[_CUTS, k] - lambda2 * table[_LEAVES, k]
+        value = table[B, k] - lambda1 * table[CUTS, k] - lambda2 * table[LEAVES, k]
         for j in range(k):
-            value -= factor[k, j] * table[_TARGET, j]
-        table[_TARGET, k] = value / factor[k, k]
+            value -= factor[k, j] * table[TARGET, j]
+        table[TARGET, k] = value / factor[k, k]
     for k in range(count - 1, -1, -1):
-        value = table[_TARGET, k] = table[_TARGET, k] / factor[k, k]
+        value = table[TARGET, k] = table[TARGET, k] / factor[k, k]
         for j in range(k):
-            table[_TARGET, j] -= factor[k, j] * value
+            table[TARGET, j] -= factor[k, j] * value
 
 
-@_kernel
-def _settle(blocks: _Blocks, count: int, lambda1: float, lambda2: float) -> int:
+@compiled
+def _settle(blocks: Blocks, count: int, lambda1: float, lambda2: float) -> int:
     """Move to the best positive weights, and return how many blocks remain."""
     factor, table = blocks.factor, blocks.table
     while True:
-        _aim(factor, table, count, lambda1, lambda2)
+        aim(factor, table, count, lambda1, lambda2)
         share, gone = 1.0, -1
         for k in range(count):
-            weight, target = table[_WEIGHT, k], table[_TARGET, k]
+            weight, target = table[WEIGHT, k], table[TARGET, k]
             if target <= 1e-13 * weight:  # zero but for rounding
                 reach = weight / (weight - target) if target < 0 else 1.0
                 if reach <= share:
                     share, gone = reach, k
         for k in range(count):
-            table[_WEIGHT, k] = max(table[_WEIGHT, k] + share * (table[_TARGET, k] - table[_WEIGHT, k]), 0.0)
+            table[WEIGHT, k] = max(table[WEIGHT, k] + share * (table[TARGET, k] - table[WEIGHT, k]), 0.0)
         if gone < 0:
             return count
         _remove(blocks, count, gone)
         count -= 1
 
 # %% ../../nbs/startime/solver.ipynb #4b31cc7e
-_OPTIMAL, _NO_ROOM, _OUT_OF_STEPS = range(3)
-_MAX_STEPS = 100_000
+_OPTIMAL, NO_ROOM, OUT_OF_STEPS = range(3)
+MAX_STEPS = 100_000
 
 
-@_kernel
-def _descend(
-    problem: _Problem, blocks: _Blocks, count: int, lambda1: float, lambda2: float, max_iter: int
+@compiled
+def descend(
+    problem: Problem, blocks: Blocks, count: int, lambda1: float, lambda2: float, max_iter: int
 ) -> tuple[int, int]:
     """Minimise, starting from the first `count` blocks. Returns their new number, and why it stopped."""
     xy, parents = problem.xy, problem.parents
@@ -194,21 +193,21 @@ def _descend(
         for lag in range(len(xy)):
             score[lag] = xy[lag]
         for k in range(count):
-            weight = table[_WEIGHT, k]
+            weight = table[WEIGHT, k]
             for lag in range(len(xy)):
                 score[lag] -= weight * moments[k, lag]
         gain, side, top = _best_block(score, parents, lambda1, lambda2, gains)
         if gain <= tolerance:
             return count, _OPTIMAL
         if count == len(shapes):
-            return count, _NO_ROOM
+            return count, NO_ROOM
         _append(problem, blocks, count, _mark_block(gains, side, top, parents, lambda1, shapes[count]))
         count += 1
-    return _settle(blocks, count, lambda1, lambda2), _OUT_OF_STEPS
+    return _settle(blocks, count, lambda1, lambda2), OUT_OF_STEPS
 
 
-@_kernel
-def _stack(shapes: np.ndarray, table: np.ndarray, row: int, count: int, total: np.ndarray) -> None:
+@compiled
+def stack(shapes: np.ndarray, table: np.ndarray, row: int, count: int, total: np.ndarray) -> None:
     """Add the blocks to `total`. Nodes in the same blocks get the same sum, to the last bit."""
     for k in range(count):
         weight = table[row, k]
@@ -227,22 +226,22 @@ class Solution(NamedTuple):
 
 
 def solve(
-    X: ArrayLike, y: ArrayLike, trees: _Forest, lambda1: float, lambda2: float, max_iter: int = _MAX_STEPS
+    X: ArrayLike, y: ArrayLike, trees: Forest, lambda1: float, lambda2: float, max_iter: int = MAX_STEPS
 ) -> Solution:
     """Simple StarTime at given penalties, with one tree per series. No intercept and no scaling."""
-    X, y = _checked(X, y)
-    lambda1, lambda2 = _penalty("lambda1", lambda1), _penalty("lambda2", lambda2)
-    _check_count("max_iter", max_iter)
+    X, y = checked_arrays(X, y)
+    lambda1, lambda2 = checked_penalty("lambda1", lambda1), checked_penalty("lambda2", lambda2)
+    check_count("max_iter", max_iter)
     n, n_lags = X.shape
-    parents = _parents(_matching_forest(trees, n_lags))
-    problem = _problem(X, y, parents)
-    blocks = _room_for(min(n, n_lags) + 1, problem)
-    count, status = _descend(problem, blocks, 0, lambda1, lambda2, max_iter)
+    parents = forest_parents(matching_forest(trees, n_lags))
+    problem = make_problem(X, y, parents)
+    blocks = room_for(min(n, n_lags) + 1, problem)
+    count, status = descend(problem, blocks, 0, lambda1, lambda2, max_iter)
     if status != _OPTIMAL:
         message = "StarTime stopped short of the minimum. Standardise X, or raise the penalties or max_iter."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     heights = np.zeros(len(parents))
-    _stack(blocks.shapes, blocks.table, _WEIGHT, count, heights)
+    stack(blocks.shapes, blocks.table, WEIGHT, count, heights)
     beta, gamma = heights[:n_lags], heights - np.where(parents >= 0, heights[parents], 0.0)
     residuals = y - X @ beta
     objective = residuals @ residuals / (2 * n) + lambda1 * abs(gamma).sum() + lambda2 * abs(beta).sum()

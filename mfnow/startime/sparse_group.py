@@ -12,23 +12,23 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
-from ..core.errors import ConvergenceWarning, DataError, _check_choice, _check_count
-from .tree import _checked, _penalty
-from .tuning import _bic, _size_cap
+from ..core.compilation import compiled
+from ..core.errors import ConvergenceWarning, DataError, check_choice, check_count
+from .tree import checked_arrays, checked_penalty
+from .tuning import bic_of, size_cap
 
 # %% ../../nbs/startime/sparse_group.ipynb #7de1b6d4
 def legendre(n_lags: int, degree: int = 3) -> np.ndarray:
     """Legendre polynomials of mean square one over the lags: a column per degree, and at most `n_lags`."""
-    _check_count("The number of lags", n_lags)
-    _check_count("degree", degree, minimum=0)
+    check_count("The number of lags", n_lags)
+    check_count("degree", degree, minimum=0)
     columns = np.polynomial.legendre.legvander(np.linspace(-1, 1, n_lags), min(degree, n_lags - 1))
     return columns / np.sqrt((columns**2).mean(axis=0))
 
 # %% ../../nbs/startime/sparse_group.ipynb #c91aeb4b
-@njit(cache=__name__ != "__main__")
+@compiled
 def _shrink(values: np.ndarray, bounds: np.ndarray, each: float, together: float) -> None:
     for g in range(len(bounds) - 1):
         squares = 0.0
@@ -41,7 +41,7 @@ def _shrink(values: np.ndarray, bounds: np.ndarray, each: float, together: float
             values[j] *= factor
 
 # %% ../../nbs/startime/sparse_group.ipynb #ec06b014
-@njit(cache=__name__ != "__main__")
+@compiled
 def _accelerate(
     gram: np.ndarray,
     xy: np.ndarray,
@@ -104,14 +104,15 @@ def _zeroing_penalty(score: np.ndarray, bounds: np.ndarray, l1_ratio: float) -> 
     return high
 
 
-def _check_ratio(l1_ratio: float) -> None:
+def check_ratio(l1_ratio: float) -> None:
+    """Refuse an `l1_ratio` outside 0 to 1."""
     if isinstance(l1_ratio, bool) or not isinstance(l1_ratio, Real) or not 0 <= l1_ratio <= 1:
         raise DataError(f"l1_ratio must be between 0 and 1, not {l1_ratio!r}.")
 
 
 def _bounds(sizes: Sequence[int], n_columns: int) -> np.ndarray:
     for size in np.atleast_1d(sizes).tolist():
-        _check_count("A group size", size)
+        check_count("A group size", size)
     if (total := np.sum(sizes)) != n_columns:
         raise DataError(f"The group sizes add up to {total}, but X has {n_columns} columns.")
     return np.r_[0, np.cumsum(sizes)].astype(np.int64)
@@ -136,10 +137,10 @@ def solve_sparse_group(
     max_iter: int = 200_000,
 ) -> SparseGroupSolution:
     """The sparse-group lasso for consecutive groups of `sizes` columns. No intercept and no scaling."""
-    X, y = _checked(X, y)
-    bounds, penalty, n = _bounds(sizes, X.shape[1]), _penalty("penalty", penalty), len(y)
-    _check_ratio(l1_ratio)
-    _check_count("max_iter", max_iter)
+    X, y = checked_arrays(X, y)
+    bounds, penalty, n = _bounds(sizes, X.shape[1]), checked_penalty("penalty", penalty), len(y)
+    check_ratio(l1_ratio)
+    check_count("max_iter", max_iter)
     beta, converged = next(_path(X, y, bounds, np.array([penalty]), l1_ratio, 1e-10, max_iter))
     if not converged:
         message = "The sparse-group lasso did not converge. Standardise X, or raise the penalty."
@@ -177,10 +178,10 @@ def tune_sparse_group(
     max_share: float = 0.5,
 ) -> SparseGroupSolution:
     """The sparse-group lasso with its penalty chosen by "bic" or by "cv". Rows must be in time order."""
-    X, y = _checked(X, y)
-    bounds, cap = _bounds(sizes, X.shape[1]), _size_cap(len(y), max_share)
-    _check_ratio(l1_ratio)
-    _check_choice("criterion", criterion, ("bic", "cv"))
+    X, y = checked_arrays(X, y)
+    bounds, cap = _bounds(sizes, X.shape[1]), size_cap(len(y), max_share)
+    check_ratio(l1_ratio)
+    check_choice("criterion", criterion, ("bic", "cv"))
     if len(y) < 4:
         raise DataError(f"{len(y)} rows are too few to choose a penalty. Give at least 4.")
     # The margin keeps rounding error from leaving a speck in the empty model.
@@ -191,7 +192,7 @@ def tune_sparse_group(
             break
         betas.append(beta)
     if criterion == "bic":
-        scores = _bic(((y - np.array(betas) @ X.T) ** 2).mean(axis=1), np.count_nonzero(betas, axis=1), y)
+        scores = bic_of(((y - np.array(betas) @ X.T) ** 2).mean(axis=1), np.count_nonzero(betas, axis=1), y)
     else:
         scores = _forward_errors(X, y, bounds, penalties[: len(betas)], l1_ratio)
     return solve_sparse_group(X, y, sizes, penalties[scores.argmin()], l1_ratio)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import DataError, _check_choice
-from ..core.plotting import _BLUE, _GREEN, _ORANGE, _RED, _axes
+from ..core.errors import DataError, check_choice
+from ..core.plotting import BLUE, GREEN, ORANGE, RED, house_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 __all__ = ['describe', 'adjusted_rand_index', 'plot_groups']
 
 # %% ../../nbs/startime/structure.ipynb #539ee679
-def _groups(coefs: np.ndarray) -> list[np.ndarray]:
+def lag_groups(coefs: np.ndarray) -> list[np.ndarray]:
     """The lags of each non-zero group, in the order of their newest lag."""
     return [np.flatnonzero(coefs == value) for value in dict.fromkeys(coefs[coefs != 0].tolist())]
 
 
-def _ranges(lags: np.ndarray) -> str:
+def lag_ranges(lags: np.ndarray) -> str:
+    """Lags in words, such as "lags 0-4, 7"."""
     runs = np.split(lags, np.flatnonzero(np.diff(lags) > 1) + 1)
     listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
     return f"lags {listed}" if len(lags) > 1 else f"lag {listed}"
@@ -44,20 +45,20 @@ def _fused(lags: np.ndarray, period: str, days_per_week: int) -> str:
 
 def describe(coefs: ArrayLike, freq: str, days_per_week: int = 5) -> str:
     """The pattern in one series' lag coefficients, in words. `freq` is "D", "W", "M", "Q" or "Y"."""
-    _check_choice("frequency", freq, _PERIODS)
+    check_choice("frequency", freq, _PERIODS)
     coefs = np.asarray(coefs, dtype=float)
-    groups = _groups(coefs)
+    groups = lag_groups(coefs)
     if not groups:
         return "dropped"
     if len(groups[0]) == len(coefs) > 1:
         return _fused(groups[0], _PERIODS[freq], days_per_week)
     alone = np.array([group[0] for group in groups if len(group) == 1])
-    parts = [f"{_ranges(alone)} on {'their' if len(alone) > 1 else 'its'} own"] if len(alone) else []
+    parts = [f"{lag_ranges(alone)} on {'their' if len(alone) > 1 else 'its'} own"] if len(alone) else []
     for group in groups:
         if len(group) > 1:
-            parts.append(f"{_fused(group, _PERIODS[freq], days_per_week)} ({_ranges(group)})")
+            parts.append(f"{_fused(group, _PERIODS[freq], days_per_week)} ({lag_ranges(group)})")
     if not coefs.all():
-        parts.append(f"{_ranges(np.flatnonzero(coefs == 0))} dropped")
+        parts.append(f"{lag_ranges(np.flatnonzero(coefs == 0))} dropped")
     return "; ".join(parts)
 
 # %% ../../nbs/startime/structure.ipynb #995fb03b
@@ -74,19 +75,19 @@ def adjusted_rand_index(first: ArrayLike, second: ArrayLike) -> float:
     return float((c - chance) / ((a + b) / 2 - chance))
 
 # %% ../../nbs/startime/structure.ipynb #47e17a21
-_GROUP_COLOURS = [_RED, _ORANGE, _GREEN, "#8e6bb8", "#d8c340", _BLUE, "#5bb8c9", "#a9714b", "#e08ab8"]
+GROUP_COLOURS = [RED, ORANGE, GREEN, "#8e6bb8", "#d8c340", BLUE, "#5bb8c9", "#a9714b", "#e08ab8"]
 _ZERO_COLOUR = "#d5d9dd"
 
 
-def _colour_codes(coefs: np.ndarray) -> np.ndarray:
+def colour_codes(coefs: np.ndarray) -> np.ndarray:
     """0 for a dropped lag, else the number of its group's colour. Groups share one only if all are taken."""
-    codes, count = np.zeros(len(coefs), dtype=int), len(_GROUP_COLOURS)
-    for group in _groups(coefs):
+    codes, count = np.zeros(len(coefs), dtype=int), len(GROUP_COLOURS)
+    for group in lag_groups(coefs):
         choices = 1 + (group[0] + np.arange(count)) % count
         codes[group] = next((code for code in choices if code not in codes), choices[0])
     return codes
 
-
+# %% ../../nbs/startime/structure.ipynb #b6adad25
 def plot_groups(coefs: ArrayLike, dates: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """A heat map of the groups in `coefs`, which has a row per date and a column per lag."""
     from matplotlib.colors import ListedColormap
@@ -95,8 +96,8 @@ def plot_groups(coefs: ArrayLike, dates: ArrayLike | None = None, ax: Axes | Non
     labels = np.arange(len(rows)) if dates is None else np.asarray(dates)
     if rows.ndim != 2 or not rows.size or labels.shape != rows.shape[:1]:
         raise DataError("Give a table of coefficients with a row per date and a column per lag.")
-    ax, colours = _axes(ax), ListedColormap([_ZERO_COLOUR, *_GROUP_COLOURS])
-    codes = [_colour_codes(row) for row in rows]
+    ax, colours = house_axes(ax), ListedColormap([_ZERO_COLOUR, *GROUP_COLOURS])
+    codes = [colour_codes(row) for row in rows]
     ax.imshow(codes, cmap=colours, vmin=-0.5, vmax=colours.N - 0.5, aspect="auto", interpolation="nearest")
     ticks = np.unique(np.linspace(0, len(rows) - 1, 5).astype(int))
     ax.set_yticks(ticks, [str(label) for label in labels[ticks]])

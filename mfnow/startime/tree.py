@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..core.errors import DataError, _check_choice, _check_count
-from ..core.plotting import _BLUE, _GREY, _axes
+from ..core.errors import DataError, check_choice, check_count
+from ..core.plotting import BLUE, GREY, house_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,11 +31,11 @@ def _group_sizes(level: _Level, count: int) -> tuple[int, ...]:
     """The sizes of the groups into which `level` divides `count` nodes."""
     if isinstance(level, Sequence):
         for size in level:
-            _check_count("A group size", size)
+            check_count("A group size", size)
         if sum(level) != count:
             raise DataError(f"The groups {level} hold {sum(level)} nodes, but their level has {count}.")
         return tuple(level)
-    _check_count("A group size", level)
+    check_count("A group size", level)
     whole, rest = divmod(count, level)
     if rest:
         example = (level,) * whole + (rest,)
@@ -77,7 +77,7 @@ class Tree:
     groups: tuple[_Level, ...] = ()
 
     def __post_init__(self) -> None:
-        _check_count("The number of lags", self.n_lags)
+        check_count("The number of lags", self.n_lags)
         if not np.iterable(self.groups):
             raise DataError(f"groups must list the levels, such as (5, 4), not {self.groups!r}.")
         groups = tuple(tuple(level) if np.iterable(level) else level for level in self.groups)
@@ -87,20 +87,20 @@ class Tree:
     @classmethod
     def from_calendar(cls, n_lags: int, freq: str, days_per_week: int = 5) -> Tree:
         """Days, weeks, months, quarters and years, from the frequency `freq` ("D" to "Y") upwards."""
-        _check_count("The number of lags", n_lags)
-        _check_count("days_per_week", days_per_week)
-        _check_choice("frequency", freq, "DWMQY")
+        check_count("The number of lags", n_lags)
+        check_count("days_per_week", days_per_week)
+        check_choice("frequency", freq, "DWMQY")
         return cls(n_lags, _calendar_groups(n_lags, freq, days_per_week))
 
     def plot(self, gamma: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
         """Draw the tree. Nodes where `gamma` is zero are hollow."""
-        return _plot_tree(self, gamma, _axes(ax, (6.5, 2.2)))
+        return _plot_tree(self, gamma, house_axes(ax, (6.5, 2.2)))
 
 # %% ../../nbs/startime/tree.ipynb #b762687e
-_Forest = Tree | Sequence[Tree]
+Forest = Tree | Sequence[Tree]
 
 
-def _as_forest(trees: _Forest) -> tuple[Tree, ...]:
+def _as_forest(trees: Forest) -> tuple[Tree, ...]:
     forest = tuple(trees) if isinstance(trees, Sequence) else (trees,)
     if not forest or not all(isinstance(tree, Tree) for tree in forest):
         raise DataError(f"trees must be a Tree or a list of them, such as [Tree(20, (5, 4))], not {trees!r}.")
@@ -108,7 +108,8 @@ def _as_forest(trees: _Forest) -> tuple[Tree, ...]:
 
 
 @lru_cache(maxsize=64)
-def _parents(forest: tuple[Tree, ...]) -> np.ndarray:
+def forest_parents(forest: tuple[Tree, ...]) -> np.ndarray:
+    """Each node's parent, with the leaves of all trees numbered first."""
     levels = [_levels(tree.n_lags, tree.groups) for tree in forest]
     parents: list[int] = []
     next_node = sum(tree.n_lags for tree in forest)
@@ -121,11 +122,11 @@ def _parents(forest: tuple[Tree, ...]) -> np.ndarray:
                 next_node += 1
     return np.array(parents, dtype=np.int64)
 
-
-def path_matrix(trees: _Forest) -> sparse.csr_array:
+# %% ../../nbs/startime/tree.ipynb #e9dcf50d
+def path_matrix(trees: Forest) -> sparse.csr_array:
     """The sparse matrix A of beta = A gamma: a row per lag, and a column per node, level by level."""
     forest = _as_forest(trees)
-    parents, n_lags = _parents(forest), sum(tree.n_lags for tree in forest)
+    parents, n_lags = forest_parents(forest), sum(tree.n_lags for tree in forest)
     lags = nodes = np.arange(n_lags)
     ones = []
     while len(nodes):
@@ -137,7 +138,7 @@ def path_matrix(trees: _Forest) -> sparse.csr_array:
 
 # %% ../../nbs/startime/tree.ipynb #2f944439
 def _plot_tree(tree: Tree, gamma: ArrayLike | None, ax: Axes) -> Axes:
-    A, parents = path_matrix(tree), _parents((tree,))
+    A, parents = path_matrix(tree), forest_parents((tree,))
     used = np.ones(len(parents), bool) if gamma is None else np.asarray(gamma) != 0
     if used.shape != parents.shape:
         raise DataError(f"gamma needs one value for each of the tree's {len(parents)} nodes.")
@@ -145,15 +146,15 @@ def _plot_tree(tree: Tree, gamma: ArrayLike | None, ax: Axes) -> Axes:
     height = np.zeros(len(parents))
     for node, parent in enumerate(parents[:-1]):
         height[parent] = height[node] + 1
-        ax.plot(x[[node, parent]], height[[node, parent]], color=_GREY, linewidth=0.8, zorder=1)
-    ax.scatter(x, height, c=np.where(used, _BLUE, "white"), edgecolors=_GREY, s=70, clip_on=False)
+        ax.plot(x[[node, parent]], height[[node, parent]], color=GREY, linewidth=0.8, zorder=1)
+    ax.scatter(x, height, c=np.where(used, BLUE, "white"), edgecolors=GREY, s=70, clip_on=False)
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="lag", yticks=[])
     ax.spines["left"].set_visible(False)
     return ax
 
 
-def _checked(X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def checked_arrays(X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """A regression's data as finite arrays of matching shapes."""
     try:
         columns, target = np.asarray(X, dtype=float), np.asarray(y, dtype=float)
@@ -168,7 +169,8 @@ def _checked(X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     return columns, target
 
 
-def _matching_forest(trees: _Forest, n_columns: int) -> tuple[Tree, ...]:
+def matching_forest(trees: Forest, n_columns: int) -> tuple[Tree, ...]:
+    """The trees, checked to have one leaf for each column."""
     forest = _as_forest(trees)
     if (leaves := sum(tree.n_lags for tree in forest)) != n_columns:
         raise DataError(
@@ -177,7 +179,7 @@ def _matching_forest(trees: _Forest, n_columns: int) -> tuple[Tree, ...]:
     return forest
 
 
-def _penalties(name: str, values: ArrayLike) -> np.ndarray:
+def checked_penalties(name: str, values: ArrayLike) -> np.ndarray:
     """One or more penalties, largest first."""
     array = np.atleast_1d(values)
     is_numeric = array.ndim == 1 and len(array) and array.dtype.kind in "iuf"
@@ -186,7 +188,8 @@ def _penalties(name: str, values: ArrayLike) -> np.ndarray:
     return np.sort(array.astype(float))[::-1].copy()
 
 
-def _penalty(name: str, value: float) -> float:
+def checked_penalty(name: str, value: float) -> float:
+    """One penalty, checked."""
     if np.ndim(value):
         raise DataError(f"{name} must be one number, not {value!r}.")
-    return float(_penalties(name, value)[0])
+    return float(checked_penalties(name, value)[0])

@@ -11,29 +11,36 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
+from ..core.compilation import compiled
 from ..core.errors import ConvergenceWarning, DataError
-from ..core.plotting import _RED, _axes
+from ..core.plotting import RED, house_axes
 from mfnow.startime.solver import (
-    _B,
-    _CUTS,
-    _LEAVES,
-    _MAX_STEPS,
-    _NO_ROOM,
-    _OUT_OF_STEPS,
-    _TARGET,
-    _WEIGHT,
-    _aim,
-    _Blocks,
-    _descend,
-    _Problem,
-    _problem,
-    _room_for,
-    _stack,
+    CUTS,
+    LEAVES,
+    MAX_STEPS,
+    NO_ROOM,
+    OUT_OF_STEPS,
+    TARGET,
+    WEIGHT,
+    B,
+    Blocks,
+    Problem,
+    aim,
+    descend,
+    make_problem,
+    room_for,
+    stack,
 )
-from .tree import _checked, _Forest, _matching_forest, _parents, _penalties, path_matrix
+from mfnow.startime.tree import (
+    Forest,
+    checked_arrays,
+    checked_penalties,
+    forest_parents,
+    matching_forest,
+    path_matrix,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,10 +52,10 @@ __all__ = ['Tuned', 'Grid', 'tune', 'Standardized', 'standardize']
 _int64: Any = np.int64  # numba would compile a callee once more for a literal
 
 
-@njit(cache=__name__ != "__main__")
+@compiled
 def _sweep(
-    problem: _Problem,
-    blocks: _Blocks,
+    problem: Problem,
+    blocks: Blocks,
     lambdas1: np.ndarray,
     lambdas2: np.ndarray,
     betas: np.ndarray,
@@ -60,18 +67,18 @@ def _sweep(
     for j, lambda1 in enumerate(lambdas1):
         count = _int64(0)
         for i, lambda2 in enumerate(lambdas2):
-            count, status = _descend(problem, blocks, count, lambda1, lambda2, _int64(_MAX_STEPS))
-            if status == _NO_ROOM:
+            count, status = descend(problem, blocks, count, lambda1, lambda2, _int64(MAX_STEPS))
+            if status == NO_ROOM:
                 break
-            converged &= status != _OUT_OF_STEPS
+            converged &= status != OUT_OF_STEPS
             sizes[i, j] = count
-            _aim(blocks.factor, table, count, 0.0, 0.0)
-            _stack(blocks.shapes, table, _int64(_WEIGHT), count, betas[0, i, j])
-            _stack(blocks.shapes, table, _int64(_TARGET), count, betas[1, i, j])
+            aim(blocks.factor, table, count, 0.0, 0.0)
+            stack(blocks.shapes, table, _int64(WEIGHT), count, betas[0, i, j])
+            stack(blocks.shapes, table, _int64(TARGET), count, betas[1, i, j])
             for k in range(count):
-                price = lambda1 * table[_CUTS, k] + lambda2 * table[_LEAVES, k]
-                explained[0, i, j] += (table[_B, k] + price) * table[_WEIGHT, k]
-                explained[1, i, j] += table[_B, k] * table[_TARGET, k]
+                price = lambda1 * table[CUTS, k] + lambda2 * table[LEAVES, k]
+                explained[0, i, j] += (table[B, k] + price) * table[WEIGHT, k]
+                explained[1, i, j] += table[B, k] * table[TARGET, k]
     return converged
 
 # %% ../../nbs/startime/tuning.ipynb #4a0fede5
@@ -110,33 +117,36 @@ class Grid(NamedTuple):
 
     def plot(self, post: bool = True, ax: Axes | None = None) -> Axes:
         """BIC in colour and the number of groups in figures, with the best cell circled."""
-        return _plot_grid(self, post, _axes(ax, (5.5, 3.8)))
+        return _plot_grid(self, post, house_axes(ax, (5.5, 3.8)))
 
 # %% ../../nbs/startime/tuning.ipynb #53982404
-def _check_share(max_share: float) -> None:
+def check_share(max_share: float) -> None:
+    """Refuse a `max_share` that is not above 0 and at most 1."""
     if isinstance(max_share, bool) or not isinstance(max_share, Real) or not 0 < max_share <= 1:
         raise DataError(f"max_share must be above 0 and at most 1, not {max_share!r}.")
 
 
-def _size_cap(n: int, max_share: float) -> int:
-    _check_share(max_share)
+def size_cap(n: int, max_share: float) -> int:
+    """The most distinct coefficients that a fit to `n` rows may have."""
+    check_share(max_share)
     return max(min(int(max_share * n + 1e-9), n - 2), 0)
 
 
-def _bic(mean_square: np.ndarray, sizes: np.ndarray, y: np.ndarray) -> np.ndarray:
+def bic_of(mean_square: np.ndarray, sizes: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """BIC per row, for each mean squared residual and model size."""
     floor = 1e-12 * (y @ y) / len(y) or 1e-300  # exact fits differ by size, not by rounding error
     return np.log(np.maximum(mean_square, floor)) + sizes * (np.log(len(y)) / len(y))
 
 
-def _search(problem: _Problem, y: np.ndarray, lambdas1: np.ndarray, lambdas2: np.ndarray, cap: int) -> Grid:
+def _search(problem: Problem, y: np.ndarray, lambdas1: np.ndarray, lambdas2: np.ndarray, cap: int) -> Grid:
     n, n_lags, shape = len(y), len(problem.xy), (len(lambdas2), len(lambdas1))
-    blocks = _room_for(min(n, n_lags, 2 * cap + 10) + 1, problem)
+    blocks = room_for(min(n, n_lags, 2 * cap + 10) + 1, problem)
     betas, explained, sizes = np.zeros((2, *shape, n_lags)), np.zeros((2, *shape)), np.full(shape, -1)
     converged = _sweep(problem, blocks, lambdas1, lambdas2, betas, explained, sizes)
     if not converged:
         message = "StarTime stopped short of the minimum in some cells. Standardise X, or penalise more."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    bics = np.where((sizes >= 0) & (sizes <= cap), _bic(y @ y / n - explained, sizes, y), np.inf)
+    bics = np.where((sizes >= 0) & (sizes <= cap), bic_of(y @ y / n - explained, sizes, y), np.inf)
     return Grid(lambdas1, lambdas2, betas, bics, sizes, converged)
 
 
@@ -151,7 +161,7 @@ def _refined(values: np.ndarray, last: int) -> np.ndarray:
 def tune(
     X: ArrayLike,
     y: ArrayLike,
-    trees: _Forest,
+    trees: Forest,
     max_share: float = 1.0,
     *,
     post: bool = True,
@@ -164,17 +174,17 @@ def tune(
     No intercept and no scaling. `lambda1` and `lambda2` replace the default values by one or several of
     your own, which are not refined; `lambda1=0` is the lasso.
     """
-    X, y = _checked(X, y)
+    X, y = checked_arrays(X, y)
     n, n_lags = X.shape
-    forest, cap = _matching_forest(trees, n_lags), _size_cap(n, max_share)
-    problem = _problem(X, y, _parents(forest))
+    forest, cap = matching_forest(trees, n_lags), size_cap(n, max_share)
+    problem = make_problem(X, y, forest_parents(forest))
     decay = (1e-4 if n > n_lags else 1e-7) ** _STEPS
     lambdas1 = (
         abs(_node_sums(forest) @ problem.xy).max() * decay
         if lambda1 is None
-        else _penalties("lambda1", lambda1)
+        else checked_penalties("lambda1", lambda1)
     )
-    lambdas2 = abs(problem.xy).max() * decay if lambda2 is None else _penalties("lambda2", lambda2)
+    lambdas2 = abs(problem.xy).max() * decay if lambda2 is None else checked_penalties("lambda2", lambda2)
     first = _search(problem, y, lambdas1, lambdas2, cap).best(post)
     if not refine or np.isfinite(first.grid.bics).all():
         return first
@@ -192,7 +202,7 @@ def _plot_grid(grid: Grid, post: bool, ax: Axes) -> Axes:
     for (i, j), size in np.ndenumerate(grid.sizes):
         ax.text(j, i, str(size) if size >= 0 else "", ha="center", va="center", fontsize=8)
     column, row = (grid.lambdas1 == best.lambda1).argmax(), (grid.lambdas2 == best.lambda2).argmax()
-    ax.scatter(column, row, s=260, facecolors="none", edgecolors=_RED, linewidths=1.5)
+    ax.scatter(column, row, s=260, facecolors="none", edgecolors=RED, linewidths=1.5)
     for axis, values in (ax.xaxis, grid.lambdas1), (ax.yaxis, grid.lambdas2):
         axis.set_ticks(range(0, len(values), 3), [f"{value:.2g}" for value in values[::3]])
     ax.set(xlabel="$\\lambda_1$", ylabel="$\\lambda_2$")
@@ -216,16 +226,16 @@ class Standardized(NamedTuple):
         return float(self.y_mean - self.x_mean @ coefs), coefs
 
 
-def standardize(X: ArrayLike, y: ArrayLike, trees: _Forest | None = None) -> Standardized:
+def standardize(X: ArrayLike, y: ArrayLike, trees: Forest | None = None) -> Standardized:
     """Scale `y` and each column of `X` to mean 0 and variance 1, or each series if `trees` are given."""
-    X, y = _checked(X, y)
+    X, y = checked_arrays(X, y)
     x_mean, y_mean, freedom = X.mean(axis=0), float(y.mean()), max(len(y) - 1, 1)
     centred, target = X - x_mean, y - y_mean
     variances = np.einsum("ij,ij->j", centred, centred) / freedom
     is_constant = variances <= (1e-12 * x_mean) ** 2
     centred[:, is_constant] = variances[is_constant] = 0.0
     if trees is not None:
-        counts = np.array([tree.n_lags for tree in _matching_forest(trees, X.shape[1])])
+        counts = np.array([tree.n_lags for tree in matching_forest(trees, X.shape[1])])
         variances = np.repeat(np.add.reduceat(variances, counts.cumsum() - counts) / counts, counts)
     scales = np.where(variances > 0, np.sqrt(variances), np.inf)
     y_scale = np.sqrt(target @ target / freedom) or 1.0

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import leastsq
 
-from ..core.errors import _check_choice
+from ..core.errors import check_choice
 from .periodic import PeriodicModel
 
 # %% auto #0
@@ -51,18 +51,18 @@ def _scheme(length: int, m: int | None) -> _Scheme:
     return _Scheme(basis, starts, _normalised(starts @ basis.T))
 
 
-def _schemes(name: str, w_y: np.ndarray, w_x: np.ndarray, m: int) -> list[_Scheme]:
+def schemes_for(name: str, w_y: np.ndarray, w_x: np.ndarray, m: int) -> list[_Scheme]:
     """One scheme for each series, the target first."""
-    _check_choice("scheme", name, ("regular", "multiplicative"))
+    check_choice("scheme", name, ("regular", "multiplicative"))
     return [_scheme(len(w_y), None), *(_scheme(len(w), None if name == "regular" else m) for w in w_x)]
 
 # %% ../../nbs/statespace/approximation.ipynb #5eee095b
-class _Term(NamedTuple):
+class Term(NamedTuple):
     scheme: _Scheme
     R: np.ndarray
 
 
-def _polish(terms: Sequence[_Term], b: np.ndarray, start: list[np.ndarray]) -> tuple[float, list[np.ndarray]]:
+def _polish(terms: Sequence[Term], b: np.ndarray, start: list[np.ndarray]) -> tuple[float, list[np.ndarray]]:
     """The nearest minimum and its parameters: for each term, beta and then theta."""
     ends = np.cumsum([len(each) for each in start])
     parts = [slice(end - len(each), end) for each, end in zip(start, ends)]
@@ -89,14 +89,14 @@ def _curve(scheme: _Scheme, parameters: np.ndarray) -> np.ndarray:
     return parameters[0] * _normalised(scheme.basis @ parameters[1:])
 
 # %% ../../nbs/statespace/approximation.ipynb #b9889d60
-def _best_starts(term: _Term, left: np.ndarray) -> list[np.ndarray]:
+def _best_starts(term: Term, left: np.ndarray) -> list[np.ndarray]:
     z = term.scheme.shapes @ term.R.T
     lengths = np.linalg.norm(z, axis=1)
     reach = z @ left / lengths
     return [np.r_[reach[i] / lengths[i], term.scheme.starts[i]] for i in (reach.argmax(), reach.argmin())]
 
 
-def _closest(terms: Sequence[_Term], b: np.ndarray) -> list[np.ndarray]:
+def closest_fit(terms: Sequence[Term], b: np.ndarray) -> list[np.ndarray]:
     """The MIDAS weights of each term that together come closest to `b`."""
     size = np.linalg.norm(b) or 1.0
     b = b / size
@@ -123,7 +123,7 @@ class Approximation(NamedTuple):
 def closest_midas(model: PeriodicModel, horizon: int, n_lags: int, scheme: str = "regular") -> Approximation:
     """The "regular" or "multiplicative" MIDAS weights that lie nearest to the model's Kalman weights."""
     w_y, w_x = model.weights(horizon, n_lags)
-    exact, schemes = [w_y, *w_x], _schemes(scheme, w_y, w_x, model._system.m)
-    fitted = [_closest([_Term(each, np.eye(len(w)))], w)[0] for each, w in zip(schemes, exact)]
+    exact, schemes = [w_y, *w_x], schemes_for(scheme, w_y, w_x, model.system.m)
+    fitted = [closest_fit([Term(each, np.eye(len(w)))], w)[0] for each, w in zip(schemes, exact)]
     distance = sum(((w - v) ** 2).sum() for w, v in zip(exact, fitted))
     return Approximation(float(distance), fitted[0], np.array(fitted[1:]))

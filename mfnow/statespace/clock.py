@@ -13,33 +13,33 @@ import numpy as np
 import pandas as pd
 
 from ..core.model import Task
-from ..data.calendar import _DAYS_IN, _expected_days, _last_days, _periods
-from ..data.record import _Record
-from .edge import _Vintage
+from ..data.calendar import DAYS_IN, expected_days, last_days, period_index
+from ..data.record import Record
+from .edge import Vintage
 
 # %% ../../nbs/statespace/clock.ipynb #4f42313f
-class _Clock(NamedTuple):
+class Clock(NamedTuple):
     freq: str
     ordinals: np.ndarray
     edges: np.ndarray  # the day before the first step, then the last day of each
 
     @property
     def periods(self) -> pd.PeriodIndex:
-        return _periods(self.ordinals, self.freq)
+        return period_index(self.ordinals, self.freq)
 
     def step_of(self, ordinals: np.ndarray, freq: str) -> np.ndarray:
-        return np.searchsorted(self.edges, _last_days(ordinals, freq)) - 1
+        return np.searchsorted(self.edges, last_days(ordinals, freq)) - 1
 
     def steps_in(self, freq: str) -> int:
         """The number of steps over which a series of this frequency is aggregated."""
-        return 1 if self.freq[0] in "DW" else max(round(_DAYS_IN[freq[0]] / _DAYS_IN[self.freq[0]]), 1)
+        return 1 if self.freq[0] in "DW" else max(round(DAYS_IN[freq[0]] / DAYS_IN[self.freq[0]]), 1)
 
 
-def _clock_frequency(records: Sequence[_Record]) -> str:
+def clock_frequency(records: Sequence[Record]) -> str:
     """The first record is the target."""
     if records[0].freq[0] in "DWM":
         return records[0].freq
-    finest = min((record.freq for record in records), key=lambda freq: _DAYS_IN[freq[0]])
+    finest = min((record.freq for record in records), key=lambda freq: DAYS_IN[freq[0]])
     if finest[0] not in "QY":
         return "M"
     ends = np.array([pd.Period("2000", record.freq).end_time.month for record in records])
@@ -47,29 +47,29 @@ def _clock_frequency(records: Sequence[_Record]) -> str:
 
 
 def _trading_days(task: Task, until: int) -> np.ndarray:
-    days, wanted = task.data._record(task.target).transformed[0], task.period.ordinal
-    between = _expected_days(days, wanted - 1)
+    days, wanted = task.data.record(task.target).transformed[0], task.period.ordinal
+    between = expected_days(days, wanted - 1)
     if len(between) < task.steps - 1:  # the target had values on unusual days
         between = np.arange(days[-1] + 1, wanted)
-    later = _expected_days(days, until)
+    later = expected_days(days, until)
     return np.r_[days, between[: task.steps - 1], wanted, later[later > wanted]]
 
 
-def _clock(task: Task, freq: str, records: Sequence[_Record]) -> _Clock:
+def make_clock(task: Task, freq: str, records: Sequence[Record]) -> Clock:
     """Steps that cover the `records` and the period to predict."""
     extremes = {task.period.freqstr: [task.period.ordinal]}
     for record in records:
         extremes.setdefault(record.freq, []).extend([*record.transformed[0][:1], *record.transformed[0][-1:]])
-    days = np.concatenate([_last_days(np.array(each, np.int64), unit) for unit, each in extremes.items()])
+    days = np.concatenate([last_days(np.array(each, np.int64), unit) for unit, each in extremes.items()])
     if freq == "D":
         ordinals = _trading_days(task, days.max())
     else:
-        covered = _periods(days, "D").asfreq(freq).asi8
+        covered = period_index(days, "D").asfreq(freq).asi8
         ordinals = np.arange(covered.min(), covered.max() + 1)
-    return _Clock(freq, ordinals, _last_days(np.r_[ordinals[0] - 1, ordinals], freq))
+    return Clock(freq, ordinals, last_days(np.r_[ordinals[0] - 1, ordinals], freq))
 
 # %% ../../nbs/statespace/clock.ipynb #32699e7c
-class _Grid(NamedTuple):
+class Grid(NamedTuple):
     x: np.ndarray  # (time, series)
     provisional: np.ndarray  # each step as it stood when as far along as the series' unfinished one
     unfinished: np.ndarray
@@ -80,12 +80,13 @@ def _step_means(steps: np.ndarray, values: np.ndarray, length: int) -> np.ndarra
     return np.bincount(steps, values, length) / np.where(counts, counts, np.nan)
 
 
-def _more_is_due(record: _Record, until: int) -> bool:
-    days = _last_days(record.transformed[0], record.freq)
-    return bool(len(_expected_days(days, until)) if record.freq == "D" else days[-1] + 7 <= until)
+def _more_is_due(record: Record, until: int) -> bool:
+    days = last_days(record.transformed[0], record.freq)
+    return bool(len(expected_days(days, until)) if record.freq == "D" else days[-1] + 7 <= until)
 
 
-def _place(records: Sequence[_Record | None], clock: _Clock) -> _Grid:
+def place_on_clock(records: Sequence[Record | None], clock: Clock) -> Grid:
+    """The series as columns on the clock's steps. A faster series gives each step's mean."""
     length = len(clock.ordinals)
     x, provisional = np.full((2, length, len(records)), np.nan)
     unfinished = np.zeros(x.shape, bool)
@@ -96,15 +97,15 @@ def _place(records: Sequence[_Record | None], clock: _Clock) -> _Grid:
         inside = (steps >= 0) & (steps < length)
         steps, values = steps[inside], record.transformed[1][inside]
         x[:, i] = provisional[:, i] = _step_means(steps, values, length)
-        faster = _DAYS_IN[record.freq[0]] < _DAYS_IN[clock.freq[0]]
+        faster = DAYS_IN[record.freq[0]] < DAYS_IN[clock.freq[0]]
         if faster and len(steps) and _more_is_due(record, clock.edges[steps[-1] + 1]):
             rank = np.arange(len(steps)) - np.searchsorted(steps, steps)
             provisional[:, i] = _step_means(steps[rank <= rank[-1]], values[rank <= rank[-1]], length)
             unfinished[steps[-1], i] = True
-    return _Grid(x, provisional, unfinished)
+    return Grid(x, provisional, unfinished)
 
 # %% ../../nbs/statespace/clock.ipynb #dea044bd
-class _Scaling(NamedTuple):
+class Scaling(NamedTuple):
     centre: np.ndarray
     scale: np.ndarray
     low: np.ndarray
@@ -113,15 +114,15 @@ class _Scaling(NamedTuple):
     def standardise(self, x: np.ndarray) -> np.ndarray:
         return (x - self.centre) / self.scale
 
-    def usable(self, grid: _Grid) -> np.ndarray:
+    def usable(self, grid: Grid) -> np.ndarray:
         """The cells from which parameters may be learned."""
         return (grid.x >= self.low) & (grid.x <= self.high) & ~grid.unfinished
 
-    def vintage(self, grid: _Grid) -> _Vintage:
+    def vintage(self, grid: Grid) -> Vintage:
         usable = self.usable(grid)
         squares = np.where(usable, (grid.provisional - grid.x) / self.scale, 0.0) ** 2
         variance = squares.sum(axis=0) / np.maximum(usable.sum(axis=0), 1)
-        return _Vintage(self.standardise(grid.x), grid.unfinished * np.maximum(variance, 1e-10))
+        return Vintage(self.standardise(grid.x), grid.unfinished * np.maximum(variance, 1e-10))
 
 
 def _quantiles(values: np.ndarray, shares: list[float]) -> np.ndarray:
@@ -129,7 +130,8 @@ def _quantiles(values: np.ndarray, shares: list[float]) -> np.ndarray:
     return np.interp(shares, np.arange(len(values)) / (len(values) - 1), np.sort(values))
 
 
-def _scaling(grid: _Grid, threshold: float) -> _Scaling:
+def make_scaling(grid: Grid, threshold: float) -> Scaling:
+    """Each column's mean and spread, and the bounds beyond which a value is an outlier."""
     moments = []
     for column, unfinished in zip(grid.x.T, grid.unfinished.T):
         values, low, high = column[~np.isnan(column) & ~unfinished], -np.inf, np.inf
@@ -140,4 +142,4 @@ def _scaling(grid: _Grid, threshold: float) -> _Scaling:
                 low, high = median - reach, median + reach
         kept = values[(values >= low) & (values <= high)]
         moments.append((kept.mean(), kept.std(ddof=1), low, high))
-    return _Scaling(*np.transpose(moments))
+    return Scaling(*np.transpose(moments))

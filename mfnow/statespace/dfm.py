@@ -11,12 +11,12 @@ from math import isnan, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.linalg import solve_discrete_lyapunov
 
-from ..core.errors import _check_choice, _check_count
-from ..core.model import _generator
-from .kalman import Smoothed, _Dynamics, _Observations, _smooth
+from ..core.compilation import compiled
+from ..core.errors import check_choice, check_count
+from ..core.model import make_generator
+from .kalman import Dynamics, Observations, Smoothed, run_smoother
 
 # %% ../../nbs/statespace/dfm.ipynb #9e6bcdeb
 class FactorParams(NamedTuple):
@@ -28,15 +28,15 @@ class FactorParams(NamedTuple):
     rho: np.ndarray  # (series,): the persistence of each series' own term
     variance: np.ndarray  # (series,): the variance of that term's shock
 
-
-def _companion(transition: np.ndarray, size: int) -> np.ndarray:
+# %% ../../nbs/statespace/dfm.ipynb #9aab5175
+def companion(transition: np.ndarray, size: int) -> np.ndarray:
     """The transition of a state that stacks lags of the factors, newest first."""
     matrix = np.eye(size, k=-len(transition))
     matrix[: len(transition), : transition.shape[1]] = transition
     return matrix
 
 
-def _lyapunov(C: np.ndarray, Q: np.ndarray) -> np.ndarray:
+def lyapunov(C: np.ndarray, Q: np.ndarray) -> np.ndarray:
     """Solve P = C P C' + Q. For a small matrix, scipy's checks would cost more than the solution."""
     if len(C) > 10:
         return solve_discrete_lyapunov(C, Q)
@@ -44,37 +44,38 @@ def _lyapunov(C: np.ndarray, Q: np.ndarray) -> np.ndarray:
     return np.linalg.solve(np.eye(C.size) - kronecker, Q.ravel()).reshape(C.shape)
 
 
-def _stationary_cov(transition: np.ndarray, shock_cov: np.ndarray, size: int) -> np.ndarray:
+def stationary_cov(transition: np.ndarray, shock_cov: np.ndarray, size: int) -> np.ndarray:
+    """The long-run covariance of the factors and their lags."""
     shocks = np.zeros((size, size))
     shocks[: len(shock_cov), : len(shock_cov)] = shock_cov
-    return _lyapunov(_companion(transition, size), shocks)
+    return lyapunov(companion(transition, size), shocks)
 
 # %% ../../nbs/statespace/dfm.ipynb #ea187e2f
-_AGGREGATIONS = ("point", "sum", "average", "triangular")
+AGGREGATIONS = ("point", "sum", "average", "triangular")
 
-
+# %% ../../nbs/statespace/dfm.ipynb #3b575faf
 def aggregation_weights(aggregation: str, steps: int) -> np.ndarray:
     """The "point", "sum", "average" or "triangular" weights, newest first, for `steps` per period."""
-    _check_choice("aggregation", aggregation, _AGGREGATIONS)
-    _check_count("steps", steps)
+    check_choice("aggregation", aggregation, AGGREGATIONS)
+    check_count("steps", steps)
     ones = np.ones(steps)
     choices = ones[:1], ones, ones / steps, np.convolve(ones, ones) / steps
-    return choices[_AGGREGATIONS.index(aggregation)]
+    return choices[AGGREGATIONS.index(aggregation)]
 
 # %% ../../nbs/statespace/dfm.ipynb #bb57e271
-def _decay(rho: np.ndarray, gap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def decay(rho: np.ndarray, gap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """phi, and the noise variance in units of the shock's. A gap of 0 stands for a first observation."""
     phi = rho * (gap > 0)
     np.power(phi, gap, out=phi, where=gap > 1)  # powers are dear, and nearly every gap is 0 or 1
     return phi, (1 - phi**2) / (1 - rho**2)
 
 
-def _last_seen(seen: np.ndarray) -> np.ndarray:
+def last_seen(seen: np.ndarray) -> np.ndarray:
     """For each cell, the latest row up to it in which its series is seen, or -1."""
     return np.maximum.accumulate(np.where(seen, np.arange(len(seen))[:, None], -1), axis=0)
 
 # %% ../../nbs/statespace/dfm.ipynb #f7b903cc
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     """Where everything sits in the state: lags of the factors, then slots, then the carried series."""
 
     weights: Sequence[np.ndarray]
@@ -103,15 +104,15 @@ def _assign_slots(gap: np.ndarray, depth: int) -> np.ndarray:
     return slot
 
 
-def _layout(
+def make_layout(
     x: np.ndarray, weights: Sequence[np.ndarray], shape: tuple[int, ...], target: int | None = None
-) -> _Layout:
+) -> Layout:
     """The layout for the missing values of `x`, and a factor transition of the given shape."""
     factors, lengths = shape[0], np.array([len(w) for w in weights])
     depth = max(lengths.max(), shape[1] // factors + 1)
     is_carried = np.array([len(w) > 1 or w[0] != 1 or i == target for i, w in enumerate(weights)])
     seen, time = ~np.isnan(x), np.arange(len(x))[:, None]
-    previous = np.vstack([np.full(x.shape[1], -1), _last_seen(seen)[:-1]])
+    previous = np.vstack([np.full(x.shape[1], -1), last_seen(seen)[:-1]])
     gap = np.where(seen & (previous >= 0) & ~is_carried, time - previous, 0)
     slot = _assign_slots(gap, depth)
     column = factors * np.where(gap < depth, gap, depth + slot[time - gap] - 1)
@@ -119,23 +120,23 @@ def _layout(
     bounds = common + np.r_[0, np.cumsum(np.maximum(lengths[is_carried], 2))]
     blocks = [slice(*pair) for pair in zip(bounds[:-1], bounds[1:])]
     carried, plain = np.flatnonzero(is_carried), np.flatnonzero(~is_carried)
-    return _Layout(
+    return Layout(
         weights, factors * depth, common, carried, blocks, plain, slot, gap, np.ascontiguousarray(column)
     )
 
 # %% ../../nbs/statespace/dfm.ipynb #5d710209
-def _dynamics(params: FactorParams, layout: _Layout) -> tuple[_Dynamics, np.ndarray]:
+def state_dynamics(params: FactorParams, layout: Layout) -> tuple[Dynamics, np.ndarray]:
     """The law of the state, from a stationary start, and the design of the carried series."""
     factors, lagged, common, size = len(params.transition), layout.lagged, layout.common, layout.size
     T, Q, P = np.zeros((3, size, size))
-    T[:lagged, :lagged], Q[:factors, :factors] = _companion(params.transition, lagged), params.shock_cov
-    P[:lagged, :lagged] = _stationary_cov(params.transition, params.shock_cov, lagged)
+    T[:lagged, :lagged], Q[:factors, :factors] = companion(params.transition, lagged), params.shock_cov
+    P[:lagged, :lagged] = stationary_cov(params.transition, params.shock_cov, lagged)
     T[lagged:common, lagged:common] = np.eye(common - lagged)
     design = np.zeros((len(layout.carried), size))
     for row, i, block in zip(design, layout.carried, layout.blocks):
         rho, weights, lags = params.rho[i], layout.weights[i], np.arange(block.stop - block.start)
         T[block, block], Q[block.start, block.start] = (
-            _companion(np.array([[rho]]), len(lags)),
+            companion(np.array([[rho]]), len(lags)),
             params.variance[i],
         )
         P[block, block] = params.variance[i] / (1 - rho**2) * rho ** np.abs(lags[:, None] - lags)
@@ -144,32 +145,32 @@ def _dynamics(params: FactorParams, layout: _Layout) -> tuple[_Dynamics, np.ndar
     transitions = np.repeat(T[None], 1 + layout.slot.max(), axis=0)
     for copying, start in zip(transitions[1:], range(lagged, common, factors)):
         copying[start : start + factors] = np.eye(factors, size)
-    return _Dynamics(transitions, layout.slot, Q, np.zeros((1, size)), P[None]), design
+    return Dynamics(transitions, layout.slot, Q, np.zeros((1, size)), P[None]), design
 
 
-class _Differenced(NamedTuple):
+class Differenced(NamedTuple):
     y: np.ndarray  # (time, series), as are the others
     variance: np.ndarray
     phi: np.ndarray
     column: np.ndarray
 
 
-def _difference(
-    params: FactorParams, layout: _Layout, x: np.ndarray, noise: np.ndarray | float = 0.0
-) -> _Differenced:
+def difference(
+    params: FactorParams, layout: Layout, x: np.ndarray, noise: np.ndarray | float = 0.0
+) -> Differenced:
     """`noise` is the variance of a measurement error, which only a series' last value may have."""
     gaps, series = np.arange(layout.gap.max() + 1)[:, None], np.arange(x.shape[1])
-    phi, spread = _decay(params.rho, gaps)
+    phi, spread = decay(params.rho, gaps)
     back = layout.gap * x.shape[1]
     cell, earlier = back + series, x.take(np.arange(x.size).reshape(x.shape) - back)
     phi = phi.take(cell)
     y = np.ascontiguousarray(x - phi * earlier)
-    return _Differenced(y, (spread * params.variance).take(cell) + noise, phi, layout.column)
+    return Differenced(y, (spread * params.variance).take(cell) + noise, phi, layout.column)
 
 # %% ../../nbs/statespace/dfm.ipynb #64d4bc35
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _rotate(
-    rows: _Differenced, plain: np.ndarray, loadings: np.ndarray, out: _Observations, row: np.ndarray
+    rows: Differenced, plain: np.ndarray, loadings: np.ndarray, out: Observations, row: np.ndarray
 ) -> float:
     """Fill the first `len(row)` series of `out` with the triangles, and return the squares left over."""
     y, variance, phi, column = rows
@@ -205,12 +206,12 @@ def _rotate(
     return left_over
 
 # %% ../../nbs/statespace/dfm.ipynb #a04d73fc
-def _collapse(
-    params: FactorParams, layout: _Layout, design: np.ndarray, rows: _Differenced
-) -> tuple[_Observations, float]:
+def collapse(
+    params: FactorParams, layout: Layout, design: np.ndarray, rows: Differenced
+) -> tuple[Observations, float]:
     """What the filter sees, and the squares left over. `design` is that of the carried series."""
     common, shape = layout.common, (len(rows.y), layout.common + len(design))
-    seen = _Observations(np.zeros(shape), np.zeros((*shape, design.shape[1])), np.zeros(shape))
+    seen = Observations(np.zeros(shape), np.zeros((*shape, design.shape[1])), np.zeros(shape))
     seen.y[:, common:], seen.design[:, common:], seen.noise[:, :common] = (
         rows.y[:, layout.carried],
         design,
@@ -219,18 +220,18 @@ def _collapse(
     return seen, _rotate(rows, layout.plain, np.ascontiguousarray(params.loadings), seen, np.zeros(common))
 
 
-def _smooth_panel(
+def smooth_panel(
     params: FactorParams,
-    layout: _Layout,
+    layout: Layout,
     x: np.ndarray,
     noise: np.ndarray | float = 0.0,
     covariances: bool = True,
 ) -> Smoothed:
     """The exact likelihood of `x`, and its smoothed states. The factors are the state's first entries."""
-    law, design = _dynamics(params, layout)
-    rows = _difference(params, layout, x, noise)
-    seen, left_over = _collapse(params, layout, design, rows)
-    smoothed, used = _smooth(seen, law, covariances), ~np.isnan(x)
+    law, design = state_dynamics(params, layout)
+    rows = difference(params, layout, x, noise)
+    seen, left_over = collapse(params, layout, design, rows)
+    smoothed, used = run_smoother(seen, law, covariances), ~np.isnan(x)
     used[:, layout.carried] = False
     dropped = used.sum() - np.count_nonzero(~np.isnan(seen.y[:, : layout.common]))
     rest = left_over + np.log(rows.variance[used]).sum() + dropped * np.log(2 * np.pi)
@@ -241,8 +242,8 @@ def simulate_factors(
     params: FactorParams, weights: Sequence[np.ndarray], steps: int, seed: int | np.random.Generator = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """The series (time, series), with no value missing, and the factors (time, factors) behind them."""
-    rng, (factors, size), burn_in = _generator(seed), params.transition.shape, 300
-    T, state, own = _companion(params.transition, size), np.zeros(size), np.zeros(len(weights))
+    rng, (factors, size), burn_in = make_generator(seed), params.transition.shape, 300
+    T, state, own = companion(params.transition, size), np.zeros(size), np.zeros(len(weights))
     root, path, latent = np.linalg.cholesky(params.shock_cov), [], []
     for _ in range(burn_in + steps):
         state = T @ state

@@ -12,68 +12,68 @@ from typing import NamedTuple
 import numpy as np
 
 from mfnow.statespace.dfm import (
+    Differenced,
     FactorParams,
-    _collapse,
-    _decay,
-    _difference,
-    _Differenced,
-    _dynamics,
-    _last_seen,
-    _Layout,
-    _layout,
-    _smooth_panel,
+    Layout,
+    collapse,
+    decay,
+    difference,
+    last_seen,
+    make_layout,
+    smooth_panel,
+    state_dynamics,
 )
-from .kalman import _filter, _smooth
+from .kalman import run_filter, run_smoother
 
 # %% ../../nbs/statespace/edge.ipynb #ec011154
-class _Vintage(NamedTuple):
+class Vintage(NamedTuple):
     x: np.ndarray  # (time, series)
     noise: np.ndarray  # (time, series): a variance, zero except at a provisional value
 
 
-class _Nowcaster(NamedTuple):
+class Nowcaster(NamedTuple):
     """Predicts the first series, summed over `rows`."""
 
     params: FactorParams
     weights: Sequence[np.ndarray]
     rows: np.ndarray
 
-    def layout(self, x: np.ndarray) -> _Layout:
-        return _layout(x, self.weights, self.params.transition.shape, target=0)
+    def layout(self, x: np.ndarray) -> Layout:
+        return make_layout(x, self.weights, self.params.transition.shape, target=0)
 
-    def read(self, layout: _Layout, states: np.ndarray) -> float:
-        return float(states[self.rows].sum(axis=0) @ _dynamics(self.params, layout)[1][0])
+    def read(self, layout: Layout, states: np.ndarray) -> float:
+        return float(states[self.rows].sum(axis=0) @ state_dynamics(self.params, layout)[1][0])
 
-    def predict(self, layout: _Layout, x: np.ndarray, noise: np.ndarray) -> float:
-        return self.read(layout, _smooth_panel(self.params, layout, x, noise, covariances=False).mean)
+    def predict(self, layout: Layout, x: np.ndarray, noise: np.ndarray) -> float:
+        return self.read(layout, smooth_panel(self.params, layout, x, noise, covariances=False).mean)
 
 # %% ../../nbs/statespace/edge.ipynb #bedf69bb
-def _fill(model: _Nowcaster, vintage: _Vintage) -> np.ndarray:
+def fill_panel(model: Nowcaster, vintage: Vintage) -> np.ndarray:
     """The expected final value of every cell."""
     (x, noise), params, layout = vintage, model.params, model.layout(vintage.x)
-    states = _smooth_panel(params, layout, x, noise, covariances=False).mean
+    states = smooth_panel(params, layout, x, noise, covariances=False).mean
     common = states[:, : len(params.transition)] @ params.loadings.T
-    rows = _difference(params, layout, x - common, noise)
+    rows = difference(params, layout, x - common, noise)
     own = np.nan_to_num(x - common - rows.y * noise / rows.variance)
     seen, time = ~np.isnan(x), np.arange(len(x))[:, None]
-    before, after = _last_seen(seen), len(x) - 1 - _last_seen(seen[::-1])[::-1]
-    phi = _decay(params.rho, np.where(before >= 0, time - before, 0))[0]
-    psi = _decay(params.rho, np.where(after < len(x), after - time, 0))[0]
+    before, after = last_seen(seen), len(x) - 1 - last_seen(seen[::-1])[::-1]
+    phi = decay(params.rho, np.where(before >= 0, time - before, 0))[0]
+    psi = decay(params.rho, np.where(after < len(x), after - time, 0))[0]
     left, right = (np.take_along_axis(own, side % len(x), axis=0) for side in (before, after))
     bridge = (phi * (1 - psi**2) * left + psi * (1 - phi**2) * right) / (1 - (phi * psi) ** 2)
     filled = common + np.where(seen, own, bridge)
-    filled[:, layout.carried] = states @ _dynamics(params, layout)[1].T
+    filled[:, layout.carried] = states @ state_dynamics(params, layout)[1].T
     return filled
 
 # %% ../../nbs/statespace/edge.ipynb #9e6c38b6
-def _expected(model: _Nowcaster, old: _Vintage, new: _Vintage) -> np.ndarray:
+def _expected(model: Nowcaster, old: Vintage, new: Vintage) -> np.ndarray:
     """What `old` expects of the cells of `new`, which must include its own."""
-    filled = _fill(model, old)
+    filled = fill_panel(model, old)
     remaining = np.divide(new.noise, old.noise, out=np.ones_like(filled), where=old.noise > 0)
     return np.where(np.isnan(old.x), filled, old.x + (1 - remaining) * (filled - old.x))
 
 
-def _impacts(model: _Nowcaster, old: _Vintage, new: _Vintage) -> np.ndarray:
+def series_impacts(model: Nowcaster, old: Vintage, new: Vintage) -> np.ndarray:
     """Each series' share of the change in the nowcast."""
     surprise, layout = new.x - _expected(model, old, new), model.layout(new.x)
     impacts = np.zeros(new.x.shape[1])
@@ -85,15 +85,17 @@ def _impacts(model: _Nowcaster, old: _Vintage, new: _Vintage) -> np.ndarray:
 _REACH = 24
 
 
-def _replay(model: _Nowcaster, vintage: _Vintage, provisional: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+def replay_edge(
+    model: Nowcaster, vintage: Vintage, provisional: np.ndarray, shifts: np.ndarray
+) -> np.ndarray:
     """The nowcast with the edge moved back by each shift. `provisional` has values as they first stood."""
-    last = np.minimum(_last_seen(~np.isnan(vintage.x))[-1], model.rows[-1] + _REACH)
+    last = np.minimum(last_seen(~np.isnan(vintage.x))[-1], model.rows[-1] + _REACH)
     recent = last >= last[0] - _REACH
     x, params = np.where(recent, vintage.x, np.nan), model.params
     layout = model.layout(x)
-    law, design = _dynamics(params, layout)
-    rows = _difference(params, layout, x)
-    run = _filter(_collapse(params, layout, design, rows)[0], law)[1]
+    law, design = state_dynamics(params, layout)
+    rows = difference(params, layout, x)
+    run = run_filter(collapse(params, layout, design, rows)[0], law)[1]
     first, stop = min(last[recent].min(), model.rows[0]), max(last.max(), model.rows[-1]) + 1
     window, noise = np.arange(first, stop), vintage.noise[first:stop]
     hidden, error = np.where(window[:, None] > last, np.nan, 0.0), provisional - x
@@ -102,7 +104,7 @@ def _replay(model: _Nowcaster, vintage: _Vintage, provisional: np.ndarray, shift
     for batch in (possible[start : start + size] for start in range(0, len(possible), size)):
         dates = window - shifts[batch, None]
         y = rows.y[dates] + np.where(noise > 0, error[dates], hidden)
-        then = _Differenced(
+        then = Differenced(
             *(
                 each.reshape(dates.size, -1)
                 for each in (y, rows.variance[dates] + noise, rows.phi[dates], rows.column[dates])
@@ -111,6 +113,6 @@ def _replay(model: _Nowcaster, vintage: _Vintage, provisional: np.ndarray, shift
         onward = law._replace(
             kind=law.kind[dates.ravel()], mean=run.mean[dates[:, 0]], cov=run.cov[dates[:, 0]]
         )
-        states = _smooth(_collapse(params, layout, design, then)[0], onward, covariances=False).mean
+        states = run_smoother(collapse(params, layout, design, then)[0], onward, covariances=False).mean
         nowcasts[batch] = (states @ design[0]).reshape(dates.shape)[:, model.rows - first].sum(axis=1)
     return nowcasts

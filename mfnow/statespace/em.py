@@ -13,23 +13,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from ..core.errors import DataError, _check_count
-from ..core.linalg import _least_squares
+from ..core.errors import DataError, check_count
+from ..core.linalg import fit_least_squares
 from mfnow.statespace.dfm import (
     FactorParams,
-    _companion,
-    _decay,
-    _Layout,
-    _layout,
-    _lyapunov,
-    _smooth_panel,
-    _stationary_cov,
+    Layout,
+    companion,
+    decay,
+    lyapunov,
+    make_layout,
+    smooth_panel,
+    stationary_cov,
 )
 
 # %% ../../nbs/statespace/em.ipynb #54ca1de9
-class _Problem(NamedTuple):
+class Problem(NamedTuple):
     x: np.ndarray
-    layout: _Layout
+    layout: Layout
     series: np.ndarray  # (groups,), sorted
     gap: np.ndarray
     sizes: np.ndarray
@@ -45,9 +45,9 @@ class _Problem(NamedTuple):
 
 def _problem(
     x: np.ndarray, weights: Sequence[np.ndarray], shape: tuple[int, ...], floor: np.ndarray
-) -> _Problem:
+) -> Problem:
     x = np.vstack([np.full((max(map(len, weights)) - 1, x.shape[1]), np.nan), x])  # room for the first paths
-    layout, steps, seen = _layout(x, weights, shape), len(x), ~np.isnan(x)
+    layout, steps, seen = make_layout(x, weights, shape), len(x), ~np.isnan(x)
     dates = [np.flatnonzero(seen[:, i]) for i in layout.carried]
     ranges = [(t[0] - len(weights[i]) + 1, t[-1]) for i, t in zip(layout.carried, dates)]
     seen[:, layout.carried] = False
@@ -62,7 +62,7 @@ def _problem(
     squares = np.array([[np.bincount(group, a * b, len(groups)) for a in values] for b in values]).T
     entries = np.hstack([np.tile(first, (len(links), 1)), links[:, None] % layout.common + first])
     entries += layout.size * (links[:, None] // layout.common)
-    return _Problem(x, layout, groups // steps, groups % steps, count, entries, sums, squares, ranges, floor)
+    return Problem(x, layout, groups // steps, groups % steps, count, entries, sums, squares, ranges, floor)
 
 # %% ../../nbs/statespace/em.ipynb #386c8492
 class _Moments(NamedTuple):
@@ -73,8 +73,9 @@ class _Moments(NamedTuple):
     steps: int
 
 
-def _expect(problem: _Problem, params: FactorParams) -> _Moments:
-    loglik, mean, cov = _smooth_panel(params, problem.layout, problem.x)
+def e_step(problem: Problem, params: FactorParams) -> _Moments:
+    """The likelihood and the smoothed moments that the M step needs."""
+    loglik, mean, cov = smooth_panel(params, problem.layout, problem.x)
     (r, lagged), layout, size = params.transition.shape, problem.layout, mean.shape[1]
 
     def second(start: int, stop: int) -> np.ndarray:
@@ -102,30 +103,30 @@ def _expect(problem: _Problem, params: FactorParams) -> _Moments:
     return _Moments(loglik, pairs, second(0, 1)[:lagged, :lagged], later, len(mean) - 1)
 
 # %% ../../nbs/statespace/em.ipynb #fdac7d0f
-_MIN_VARIANCE, _MAX_ROOT = 1e-6, 0.9995
+_MIN_VARIANCE, MAX_ROOT = 1e-6, 0.9995
 
 
-def _differenced_moments(problem: _Problem, pairs: np.ndarray, rho: np.ndarray) -> np.ndarray:
+def differenced_moments(problem: Problem, pairs: np.ndarray, rho: np.ndarray) -> np.ndarray:
     """For each series, the weighted outer product of (y, f) less phi times its previous value."""
-    phi, spread = _decay(rho[problem.series], problem.gap)
+    phi, spread = decay(rho[problem.series], problem.gap)
     signs = np.column_stack([np.ones_like(phi), -phi]) / np.sqrt(spread)[:, None]
     return problem.by_series(np.einsum("gs,gsatb,gt->gab", signs, pairs, signs))
 
 
-def _own_moments(problem: _Problem, pairs: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+def own_moments(problem: Problem, pairs: np.ndarray, loadings: np.ndarray) -> np.ndarray:
     """For each group, the sums of u_t u_t, u_t u_s and u_s u_s."""
     residual = np.column_stack([np.ones(len(loadings)), -loadings])[problem.series]
     return np.einsum("ga,gsatb,gb->stg", residual, pairs, residual)[[0, 0, 1], [0, 1, 1]]
 
 
-def _update_series(problem: _Problem, pairs: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, ...]:
-    gram = _differenced_moments(problem, pairs, rho)
+def _update_series(problem: Problem, pairs: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, ...]:
+    gram = differenced_moments(problem, pairs, rho)
     loadings = np.linalg.solve(gram[:, 1:, 1:], gram[:, 1:, :1])[:, :, 0]
-    now, cross, before = _own_moments(problem, pairs, loadings)[:, :, None]
+    now, cross, before = own_moments(problem, pairs, loadings)[:, :, None]
     count, every = problem.by_series(problem.sizes)[:, None], np.arange(len(rho))
     for width in (1, 1 / 8, 1 / 64, 1 / 512):
-        grid = np.tanh(np.arctanh(rho)[:, None] + width / 8 * np.arange(-8, 9)).clip(-_MAX_ROOT, _MAX_ROOT)
-        phi, spread = _decay(grid[problem.series], problem.gap[:, None])
+        grid = np.tanh(np.arctanh(rho)[:, None] + width / 8 * np.arange(-8, 9)).clip(-MAX_ROOT, MAX_ROOT)
+        phi, spread = decay(grid[problem.series], problem.gap[:, None])
         squares = problem.by_series((now - 2 * phi * cross + phi**2 * before) / spread)
         variance = np.maximum(squares / count, problem.floor[:, None])
         cost = count * np.log(variance) + squares / variance
@@ -134,10 +135,11 @@ def _update_series(problem: _Problem, pairs: np.ndarray, rho: np.ndarray) -> tup
     return loadings, rho, variance[every, best]
 
 # %% ../../nbs/statespace/em.ipynb #cf85290f
-def _is_valid(transition: np.ndarray, shock_cov: np.ndarray) -> bool:
-    roots = np.linalg.eigvals(_companion(transition, transition.shape[1]))
+def is_valid(transition: np.ndarray, shock_cov: np.ndarray) -> bool:
+    """Whether the factors are stationary and their shocks have full rank."""
+    roots = np.linalg.eigvals(companion(transition, transition.shape[1]))
     spread = np.linalg.eigvalsh(shock_cov)
-    return bool(np.abs(roots).max() <= _MAX_ROOT and spread[0] > 1e-9 * spread[-1])
+    return bool(np.abs(roots).max() <= MAX_ROOT and spread[0] > 1e-9 * spread[-1])
 
 
 def _gaussian_term(cov: np.ndarray, squares: np.ndarray, count: int) -> tuple[float, np.ndarray]:
@@ -146,31 +148,31 @@ def _gaussian_term(cov: np.ndarray, squares: np.ndarray, count: int) -> tuple[fl
     return value, 0.5 * inverse @ (squares - count * cov) @ inverse
 
 
-def _factor_term(A: np.ndarray, Q: np.ndarray, moments: _Moments) -> tuple[float, np.ndarray, np.ndarray]:
+def factor_term(A: np.ndarray, Q: np.ndarray, moments: _Moments) -> tuple[float, np.ndarray, np.ndarray]:
     """The factors' part of the expected log likelihood, and its gradients in `A` and `Q`."""
     r, size = A.shape
-    shock, C, gamma = np.hstack([np.eye(r), -A]), _companion(A, size), _stationary_cov(A, Q, size)
+    shock, C, gamma = np.hstack([np.eye(r), -A]), companion(A, size), stationary_cov(A, Q, size)
     later, by_Q = _gaussian_term(Q, shock @ moments.later @ shock.T, moments.steps)
     first, by_gamma = _gaussian_term(gamma, moments.first, 1)
-    adjoint = _lyapunov(C.T, by_gamma)
+    adjoint = lyapunov(C.T, by_gamma)
     by_A = np.linalg.solve(Q, shock @ moments.later[:, r:]) + 2 * (adjoint @ C @ gamma)[:r]
     return later + first, by_A, by_Q + adjoint[:r, :r]
 
 
 def _update_factors(A: np.ndarray, Q: np.ndarray, moments: _Moments) -> tuple[np.ndarray, np.ndarray]:
-    value, by_A, by_Q = _factor_term(A, Q, moments)
+    value, by_A, by_Q = factor_term(A, Q, moments)
     step_A = np.linalg.solve(moments.later[len(A) :, len(A) :], (Q @ by_A).T).T
     step_Q = Q @ (by_Q + by_Q.T) @ Q / moments.steps
     for length in 0.5 ** np.arange(12):
         trial = A + length * step_A, Q + length * (step_Q + step_Q.T) / 2
-        if _is_valid(*trial) and _factor_term(*trial, moments)[0] >= value:
+        if is_valid(*trial) and factor_term(*trial, moments)[0] >= value:
             return trial
     return A, Q
 
 
-def _em_step(problem: _Problem, params: FactorParams) -> tuple[float, FactorParams]:
+def _em_step(problem: Problem, params: FactorParams) -> tuple[float, FactorParams]:
     """The likelihood at `params`, and better parameters."""
-    moments = _expect(problem, params)
+    moments = e_step(problem, params)
     loadings, rho, variance = _update_series(problem, moments.pairs, params.rho)
     transition, shock_cov = _update_factors(params.transition, params.shock_cov, moments)
     return moments.loglik, FactorParams(loadings, transition, shock_cov, rho, variance)
@@ -191,7 +193,7 @@ def _principal_components(x: np.ndarray, count: int) -> np.ndarray:
 def _start_series(x: np.ndarray, weights: np.ndarray, f: np.ndarray) -> tuple[np.ndarray, float, float]:
     dates = np.flatnonzero(~np.isnan(x))
     summed = sum(w * f[np.maximum(dates - lag, 0)] for lag, w in enumerate(weights))
-    loadings, own, *_ = _least_squares(np.asarray(summed), x[dates])
+    loadings, own, *_ = fit_least_squares(np.asarray(summed), x[dates])
     grid, lags = np.linspace(-0.95, 0.95, 38)[:, None, None], np.arange(1 - len(weights), len(weights))
     distance = np.abs(np.diff(dates).min() * np.arange(4)[:, None] + lags)
     implied = grid**distance @ np.correlate(weights, weights, "full")  # autocovariances, for each rho
@@ -205,30 +207,31 @@ def _start(x: np.ndarray, weights: Sequence[np.ndarray], factors: int, order: in
     f = _principal_components(x, factors)
     loadings, rho, variance = map(np.array, zip(*(_start_series(v, w, f) for v, w in zip(x.T, weights))))
     lags = np.hstack([f[order - lag : -lag] for lag in range(1, order + 1)])
-    coef, shocks, *_ = _least_squares(lags, f[order:])
+    coef, shocks, *_ = fit_least_squares(lags, f[order:])
     transition, shock_cov = coef.T, shocks.T @ shocks / len(shocks) + 1e-3 * np.eye(factors)
-    while not _is_valid(transition, shock_cov):
+    while not is_valid(transition, shock_cov):
         transition = 0.98 * transition
     return FactorParams(loadings, transition, shock_cov, rho, variance)
 
 # %% ../../nbs/statespace/em.ipynb #d0eb52a4
-def _pack(params: FactorParams) -> np.ndarray:
+def pack(params: FactorParams) -> np.ndarray:
+    """The parameters as one unconstrained vector."""
     root = np.linalg.cholesky(params.shock_cov)[np.tri(len(params.shock_cov), dtype=bool)]
     own = np.arctanh(params.rho), np.log(params.variance)
     return np.concatenate([params.loadings.ravel(), params.transition.ravel(), root, *own])
 
 
-def _unpack(vector: np.ndarray, like: FactorParams, floor: np.ndarray) -> tuple[FactorParams, np.ndarray]:
+def unpack(vector: np.ndarray, like: FactorParams, floor: np.ndarray) -> tuple[FactorParams, np.ndarray]:
     """The parameters, and the triangular root of their `shock_cov`."""
     series, r = like.loadings.shape
     sizes = np.cumsum([series * r, like.transition.size, r * (r + 1) // 2, series])
     loadings, transition, lower, rho, variance = np.split(vector, sizes)
     root = np.zeros((r, r))
     root[np.tri(r, dtype=bool)] = lower
-    own = np.tanh(rho).clip(-_MAX_ROOT, _MAX_ROOT), np.exp(variance.clip(np.log(floor), 50))
+    own = np.tanh(rho).clip(-MAX_ROOT, MAX_ROOT), np.exp(variance.clip(np.log(floor), 50))
     return FactorParams(loadings.reshape(series, r), transition.reshape(r, -1), root @ root.T, *own), root
 
-
+# %% ../../nbs/statespace/em.ipynb #37cadd0c
 class FactorEstimate(NamedTuple):
     """The `params` found, their `loglik`, its `trace` over the iterations, and whether they `converged`."""
 
@@ -237,19 +240,20 @@ class FactorEstimate(NamedTuple):
     trace: np.ndarray
     converged: bool
 
-
-def _climb(problem: _Problem, params: FactorParams, tol: float, max_iter: int) -> FactorEstimate:
+# %% ../../nbs/statespace/em.ipynb #3cd538b0
+def climb_likelihood(problem: Problem, params: FactorParams, tol: float, max_iter: int) -> FactorEstimate:
+    """Accelerated EM steps until the likelihood stops rising."""
     loglik, once = _em_step(problem, params)
     trace, longest, converged = [loglik], 4.0, False
     while len(trace) <= max_iter and not converged:
-        before, origin = loglik, _pack(params)
+        before, origin = loglik, pack(params)
         params, (loglik, twice) = once, _em_step(problem, once)
         trace.append(loglik)
-        d = _pack(once) - origin
-        v = _pack(twice) - origin - 2 * d
+        d = pack(once) - origin
+        v = pack(twice) - origin - 2 * d
         alpha = np.clip(np.linalg.norm(d) / (np.linalg.norm(v) + 1e-300), 1, longest)
-        jump, once = _unpack(origin + 2 * alpha * d + alpha**2 * v, params, problem.floor)[0], twice
-        if _is_valid(jump.transition, jump.shock_cov) and (landed := _em_step(problem, jump))[0] >= loglik:
+        jump, once = unpack(origin + 2 * alpha * d + alpha**2 * v, params, problem.floor)[0], twice
+        if is_valid(jump.transition, jump.shock_cov) and (landed := _em_step(problem, jump))[0] >= loglik:
             params, (loglik, once) = landed[1], _em_step(problem, landed[1])
             trace += [landed[0], loglik]
             longest *= 4 if alpha == longest else 1
@@ -259,9 +263,10 @@ def _climb(problem: _Problem, params: FactorParams, tol: float, max_iter: int) -
     return FactorEstimate(params, loglik, np.array(trace), bool(converged))
 
 # %% ../../nbs/statespace/em.ipynb #c88c1335
-def _normalise(params: FactorParams) -> FactorParams:
+def normalise(params: FactorParams) -> FactorParams:
+    """The same model with uncorrelated factors of unit variance, strongest first."""
     r, size = params.transition.shape
-    root = np.linalg.cholesky(_stationary_cov(params.transition, params.shock_cov, size)[:r, :r])
+    root = np.linalg.cholesky(stationary_cov(params.transition, params.shock_cov, size)[:r, :r])
     mix = root @ np.linalg.svd(params.loadings @ root, full_matrices=False)[2].T
     mix *= np.where(params.loadings[0] @ mix < 0, -1, 1)
     unmix = np.linalg.inv(mix)
@@ -269,12 +274,13 @@ def _normalise(params: FactorParams) -> FactorParams:
     return FactorParams(params.loadings @ mix, transition, unmix @ params.shock_cov @ unmix.T, *params[3:])
 
 
-def _prepare(
+def prepare_problem(
     x: ArrayLike, weights: Sequence[ArrayLike] | None, factors: int, order: int, min_variance: float = 0.0
-) -> tuple[_Problem, FactorParams]:
+) -> tuple[Problem, FactorParams]:
+    """Check the arrays, and find starting values."""
     data = np.asarray(x, dtype=float)
-    _check_count("factors", factors)
-    _check_count("order", order)
+    check_count("factors", factors)
+    check_count("order", order)
     if data.ndim != 2 or np.isinf(data).any() or (weights is not None and len(weights) != data.shape[1]):
         raise DataError("x must be (time, series), finite or NaN, with one array of weights for each series.")
     if factors > data.shape[1] or len(data) < (factors + 1) * (order + 1):
@@ -294,7 +300,7 @@ def _prepare(
         variance=np.maximum(start.variance, floor)
     )
 
-
+# %% ../../nbs/statespace/em.ipynb #09db3bc0
 def fit_em(
     x: ArrayLike,
     weights: Sequence[ArrayLike] | None = None,
@@ -309,5 +315,5 @@ def fit_em(
     It stops when a round of steps raises the log likelihood by less than the share `tol`.
     `min_variance` bounds the own shocks of the series that are not aggregated from below.
     """
-    estimate = _climb(*_prepare(x, weights, factors, order, min_variance), tol, max_iter)
-    return estimate._replace(params=_normalise(estimate.params))
+    estimate = climb_likelihood(*prepare_problem(x, weights, factors, order, min_variance), tol, max_iter)
+    return estimate._replace(params=normalise(estimate.params))

@@ -10,20 +10,20 @@ from math import isnan, log, pi
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_discrete_lyapunov
 
+from ..core.compilation import compiled
 from ..core.errors import DataError
 
 # %% ../../nbs/statespace/kalman.ipynb #03628e13
-class _Observations(NamedTuple):
+class Observations(NamedTuple):
     y: np.ndarray  # (time, series), NaN where missing
     design: np.ndarray  # (time, series, state)
     noise: np.ndarray  # (time, series)
 
 
-class _Dynamics(NamedTuple):
+class Dynamics(NamedTuple):
     transitions: np.ndarray  # (kinds, state, state)
     kind: np.ndarray  # (time,): which transition leads from t to t + 1
     shock_cov: np.ndarray
@@ -31,9 +31,6 @@ class _Dynamics(NamedTuple):
     cov: np.ndarray  # (samples, state, state)
 
 # %% ../../nbs/statespace/kalman.ipynb #426983f5
-_kernel = njit(cache=__name__ != "__main__", error_model="numpy")
-
-
 class _Filtered(NamedTuple):
     mean: np.ndarray  # of the state at t, given the dates before it
     cov: np.ndarray
@@ -42,9 +39,9 @@ class _Filtered(NamedTuple):
     precision: np.ndarray  # 1 / F, and zero for a number that was skipped
 
 # %% ../../nbs/statespace/kalman.ipynb #ffb30451
-@_kernel
+@compiled
 def _forward(
-    seen: _Observations, law: _Dynamics, turned: np.ndarray, out: _Filtered, work: np.ndarray
+    seen: Observations, law: Dynamics, turned: np.ndarray, out: _Filtered, work: np.ndarray
 ) -> float:
     y, design, noise = seen
     means, covs, gain, surprise, precision = out
@@ -90,12 +87,13 @@ def _forward(
     return loglik
 
 # %% ../../nbs/statespace/kalman.ipynb #2e030622
-def _turned(law: _Dynamics) -> np.ndarray:
+def _turned(law: Dynamics) -> np.ndarray:
     """The transposed transitions. BLAS multiplies small matrices fastest when both are stored by rows."""
     return law.transitions.transpose(0, 2, 1).copy()
 
 
-def _filter(seen: _Observations, law: _Dynamics) -> tuple[float, _Filtered]:
+def run_filter(seen: Observations, law: Dynamics) -> tuple[float, _Filtered]:
+    """The log likelihood and the filter's record, in one pass forward."""
     steps, width, size = seen.design.shape
     # The allocator keeps one large block between calls; separate ones would be paged in afresh each time.
     block = np.zeros((steps * (size + width), size))
@@ -106,10 +104,10 @@ def _filter(seen: _Observations, law: _Dynamics) -> tuple[float, _Filtered]:
     return _forward(seen, law, _turned(law), out, np.empty((3, size, size))), out
 
 # %% ../../nbs/statespace/kalman.ipynb #b2fda510
-@_kernel
+@compiled
 def _backward(
     design: np.ndarray,
-    law: _Dynamics,
+    law: Dynamics,
     turned: np.ndarray,
     run: _Filtered,
     covariances: bool,
@@ -165,9 +163,10 @@ class Smoothed(NamedTuple):
     mean: np.ndarray
     cov: np.ndarray
 
-
-def _smooth(seen: _Observations, law: _Dynamics, covariances: bool = True) -> Smoothed:
-    loglik, run = _filter(seen, law)
+# %% ../../nbs/statespace/kalman.ipynb #d9205a0a
+def run_smoother(seen: Observations, law: Dynamics, covariances: bool = True) -> Smoothed:
+    """The log likelihood and the smoothed states."""
+    loglik, run = run_filter(seen, law)
     _backward(seen.design, law, _turned(law), run, covariances, np.empty((5, *law.shock_cov.shape)))
     return Smoothed(loglik, run.mean, run.cov if covariances else run.cov[:0])
 
@@ -200,7 +199,7 @@ def kalman_smooth(
     size = len(np.atleast_2d(transition))
     T = _shaped("transition", transition, (size, size), square=True)
     Q = _shaped("shock_cov", shock_cov, (size, size), square=True)
-    seen = _Observations(
+    seen = Observations(
         data, _shaped("design", design, (*data.shape, size)), _shaped("noise", noise, data.shape)
     )
     if np.isinf(data).any() or (seen.noise < 0).any():
@@ -216,4 +215,4 @@ def kalman_smooth(
     for name, matrix in (("shock_cov", Q), ("start[1]", cov)):
         if np.linalg.eigvalsh(matrix)[0] < -1e-8 * np.abs(matrix).max():
             raise DataError(f"{name} is not a covariance matrix: it has a negative eigenvalue.")
-    return _smooth(seen, _Dynamics(T[None], np.zeros(len(data), np.int64), Q, mean[None], cov[None]))
+    return run_smoother(seen, Dynamics(T[None], np.zeros(len(data), np.int64), Q, mean[None], cov[None]))

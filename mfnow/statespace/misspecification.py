@@ -13,27 +13,27 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import leastsq
 
 from ..core.errors import DataError
-from .approximation import _closest, _schemes, _Term
-from .periodic import PeriodicModel, _joint_covariance, _System, _weights
+from .approximation import Term, closest_fit, schemes_for
+from .periodic import PeriodicModel, System, filter_weights, joint_covariance
 
 # %% auto #0
 __all__ = ['PredictionErrors', 'prediction_errors']
 
 # %% ../../nbs/statespace/misspecification.ipynb #13486ec8
-def _one_factor(x: np.ndarray, m: int) -> _System:
+def _one_factor(x: np.ndarray, m: int) -> System:
     """From the two persistences, the loadings, and the indicators' log variances, all unconstrained."""
     n = (len(x) - 1) // 2
     rho, d = 0.9999 * np.tanh(x[:2])
     variances = np.exp(12 * np.tanh(x[2 + n :] / 12))
     Z = np.column_stack([1e3 * np.tanh(x[2 : 2 + n] / 1e3), np.eye(n)])
-    return _System(np.diag([rho] + [d] * n), np.diag([1.0, 1.0, *variances]), Z, m)
+    return System(np.diag([rho] + [d] * n), np.diag([1.0, 1.0, *variances]), Z, m)
 
 
 def _best_filter(R: np.ndarray, b: np.ndarray, signs: np.ndarray, m: int, horizon: int, n_lags: int) -> float:
     """The least that a one-factor filter adds to the floor. `signs` are those of the starting loadings."""
 
     def residuals(x: np.ndarray) -> np.ndarray:
-        w_y, w_x = _weights(_one_factor(x, m), horizon, n_lags)
+        w_y, w_x = filter_weights(_one_factor(x, m), horizon, n_lags)
         return np.concatenate([R @ np.concatenate([w_y, *w_x]) - b, 1e-7 * x])
 
     def loss(x: np.ndarray) -> float:
@@ -66,9 +66,9 @@ def prediction_errors(
 ) -> PredictionErrors:
     """How well the best one-factor filter and the best MIDAS regression forecast data from `truth`."""
     w_y, w_x = truth.weights(horizon, n_lags)
-    m = truth._system.m
-    schemes = _schemes(scheme, w_y, w_x, m)
-    covariance = _joint_covariance(truth._system, horizon, n_lags)
+    m = truth.system.m
+    schemes = schemes_for(scheme, w_y, w_x, m)
+    covariance = joint_covariance(truth.system, horizon, n_lags)
     scale = np.sqrt(np.diag(covariance))
     correlation = covariance / scale / scale[:, None]
     try:
@@ -79,8 +79,8 @@ def prediction_errors(
         ) from None
     b = solve_triangular(R, correlation[1:, 0], trans="T")
     firsts = len(w_y) + w_x.shape[1] * np.arange(len(w_x))  # where each indicator's lag 0 stands
-    terms = [_Term(*each) for each in zip(schemes, np.split(R, firsts, axis=1))]
-    midas = ((b - R @ np.concatenate(_closest(terms, b))) ** 2).sum()
+    terms = [Term(*each) for each in zip(schemes, np.split(R, firsts, axis=1))]
+    midas = ((b - R @ np.concatenate(closest_fit(terms, b))) ** 2).sum()
     signs = np.copysign(1.0, correlation[1, 1 + np.r_[0, firsts]])
     excess = (0.0, _best_filter(R, b, signs, m, horizon, n_lags), midas)
     return PredictionErrors(*(float(covariance[0, 0] * (1 - b @ b + each)) for each in excess))

@@ -11,37 +11,37 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dfm import FactorParams, _decay
+from .dfm import FactorParams, decay
 from mfnow.statespace.em import (
-    _MAX_ROOT,
+    MAX_ROOT,
     FactorEstimate,
-    _climb,
-    _differenced_moments,
-    _expect,
-    _factor_term,
-    _is_valid,
-    _normalise,
-    _own_moments,
-    _pack,
-    _prepare,
-    _Problem,
-    _unpack,
+    Problem,
+    climb_likelihood,
+    differenced_moments,
+    e_step,
+    factor_term,
+    is_valid,
+    normalise,
+    own_moments,
+    pack,
+    prepare_problem,
+    unpack,
 )
 
 # %% ../../nbs/statespace/mle.ipynb #4d120ce1
-def _score(problem: _Problem, params: FactorParams, root: np.ndarray) -> tuple[float, np.ndarray]:
+def _score(problem: Problem, params: FactorParams, root: np.ndarray) -> tuple[float, np.ndarray]:
     """The log likelihood, and its gradient in the packed parameters."""
-    moments, gap = _expect(problem, params), problem.gap
-    gram = _differenced_moments(problem, moments.pairs, params.rho)
+    moments, gap = e_step(problem, params), problem.gap
+    gram = differenced_moments(problem, moments.pairs, params.rho)
     unexplained = gram[:, 1:, 0] - np.einsum("iab,ib->ia", gram[:, 1:, 1:], params.loadings)
-    now, cross, before = _own_moments(problem, moments.pairs, params.loadings)
+    now, cross, before = own_moments(problem, moments.pairs, params.loadings)
     rho = params.rho[problem.series]
-    phi, spread = _decay(rho, gap)
+    phi, spread = decay(rho, gap)
     variance, phi_slope = params.variance[problem.series] * spread, gap * rho ** np.maximum(gap - 1, 0)
     by_variance = 0.5 * ((now - 2 * phi * cross + phi**2 * before) / variance - problem.sizes)
     spread_slope = 2 * rho / (1 - rho**2) - 2 * phi * phi_slope / (1 - phi**2)
     by_rho = by_variance * spread_slope + (cross - phi * before) / variance * phi_slope
-    _, by_A, by_Q = _factor_term(params.transition, params.shock_cov, moments)
+    _, by_A, by_Q = factor_term(params.transition, params.shock_cov, moments)
     parts = [
         (unexplained / params.variance[:, None]).ravel(),
         by_A.ravel(),
@@ -52,19 +52,20 @@ def _score(problem: _Problem, params: FactorParams, root: np.ndarray) -> tuple[f
     return moments.loglik, np.concatenate(parts)
 
 # %% ../../nbs/statespace/mle.ipynb #20f70df2
-def _polish(problem: _Problem, warm: FactorEstimate, tol: float, max_iter: int) -> FactorEstimate:
+def polish(problem: Problem, warm: FactorEstimate, tol: float, max_iter: int) -> FactorEstimate:
+    """Continue from EM's estimate with a quasi-Newton search."""
     from scipy.optimize import minimize
 
-    scale, trace, start = problem.sizes.sum(), list(warm.trace), _pack(warm.params)
+    scale, trace, start = problem.sizes.sum(), list(warm.trace), pack(warm.params)
 
     def cost(vector: np.ndarray) -> tuple[float, np.ndarray]:
-        params, root = _unpack(vector, warm.params, problem.floor)
-        if not _is_valid(params.transition, params.shock_cov):
+        params, root = unpack(vector, warm.params, problem.floor)
+        if not is_valid(params.transition, params.shock_cov):
             return 0.1 - warm.loglik / scale, np.zeros_like(vector)
         loglik, gradient = _score(problem, params, root)
         return -loglik / scale, -gradient / scale
 
-    series, limit = len(warm.params.rho), np.arctanh(_MAX_ROOT)
+    series, limit = len(warm.params.rho), np.arctanh(MAX_ROOT)
     bounds = [(None, None)] * (len(start) - 2 * series) + [(-limit, limit)] * series
     result = minimize(
         cost,
@@ -75,13 +76,15 @@ def _polish(problem: _Problem, warm: FactorEstimate, tol: float, max_iter: int) 
         callback=lambda intermediate_result: trace.append(-scale * intermediate_result.fun),
         options={"maxiter": max_iter, "ftol": tol / 1e4, "gtol": tol, "maxcor": 30},
     )
-    params = _unpack(result.x, warm.params, problem.floor)[0]
+    params = unpack(result.x, warm.params, problem.floor)[0]
     if result.success:
         return FactorEstimate(params, float(-scale * result.fun), np.array(trace), True)
-    rest = _climb(problem, params, tol, max_iter - result.nit)  # a line search can fail against a bound
+    rest = climb_likelihood(
+        problem, params, tol, max_iter - result.nit
+    )  # a line search can fail against a bound
     return rest._replace(trace=np.r_[trace, rest.trace[1:]])
 
-
+# %% ../../nbs/statespace/mle.ipynb #8a815c3b
 def fit_mle(
     x: ArrayLike,
     weights: Sequence[ArrayLike] | None = None,
@@ -92,6 +95,6 @@ def fit_mle(
     min_variance: float = 0.0,
 ) -> FactorEstimate:
     """As `fit_em`, but on to a gradient per observation below `tol`, or until nothing more is gained."""
-    problem, start = _prepare(x, weights, factors, order, min_variance)
-    estimate = _polish(problem, _climb(problem, start, 1e-4, min(max_iter, 12)), tol, max_iter)
-    return estimate._replace(params=_normalise(estimate.params))
+    problem, start = prepare_problem(x, weights, factors, order, min_variance)
+    estimate = polish(problem, climb_likelihood(problem, start, 1e-4, min(max_iter, 12)), tol, max_iter)
+    return estimate._replace(params=normalise(estimate.params))

@@ -15,21 +15,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import ConvergenceWarning, DataError, _check_choice, _check_count
-from ..core.model import Fit, Model, Task
-from ..core.plotting import _BLUE, _GREEN, _GREY, _ORANGE, _RED, _axes
-from ..data.align import _target_sums
-from .clock import _Clock, _clock, _place, _Scaling
-from .dfm import _AGGREGATIONS, FactorParams, _smooth_panel
-from .edge import _fill, _impacts, _Nowcaster, _replay, _Vintage
+from ..core.errors import ConvergenceWarning, DataError, check_choice, check_count
+from ..core.model import Fit, Model, PanelLike, Task
+from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes
+from ..data.align import target_sums
+from .clock import Clock, Scaling, make_clock, place_on_clock
+from .dfm import AGGREGATIONS, FactorParams, smooth_panel
+from .edge import Nowcaster, Vintage, fill_panel, replay_edge, series_impacts
 from .em import FactorEstimate, fit_em
 from .mle import fit_mle
-from .sample import _Sample, _sample
+from .sample import Sample, make_sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from mfnow.data.panel import Panel
 
 # %% auto #0
 __all__ = ['FactorFit', 'FactorModel']
@@ -45,7 +43,7 @@ def _criteria(estimate: FactorEstimate, steps: int) -> dict[str, float]:
     return {"loglik": estimate.loglik, "aic": deviance + 2 * free, "bic": deviance + free * np.log(steps)}
 
 
-def _choose(model: FactorModel, sample: _Sample) -> tuple[FactorEstimate, pd.DataFrame]:
+def _choose(model: FactorModel, sample: Sample) -> tuple[FactorEstimate, pd.DataFrame]:
     x, criterion = sample.training(), model.factors if isinstance(model.factors, str) else "bic"
     counts = (
         range(1, min(model.max_factors, x.shape[1]) + 1)
@@ -66,17 +64,18 @@ def _choose(model: FactorModel, sample: _Sample) -> tuple[FactorEstimate, pd.Dat
     return best, table
 
 # %% ../../nbs/statespace/model.ipynb #b61ca9a5
-def _target_rows(task: Task, clock: _Clock, span: int) -> np.ndarray:
+def target_rows(task: Task, clock: Clock, span: int) -> np.ndarray:
+    """The clock's steps on which the last `span` periods of the task end."""
     freq = task.period.freqstr
     end = clock.step_of(np.array([task.period.ordinal]), freq)
     return end - clock.steps_in(freq) * np.arange(span)[::-1]
 
 
-def _residuals(task: Task, sample: _Sample, nowcaster: _Nowcaster) -> pd.Series:
+def _residuals(task: Task, sample: Sample, nowcaster: Nowcaster) -> pd.Series:
     grid, scaling = sample.grid, sample.scaling
-    periods, sums = _target_sums(task)
+    periods, sums = target_sums(task)
     ends = sample.clock.step_of(periods.asi8, periods.freqstr)
-    past = _replay(
+    past = replay_edge(
         nowcaster, scaling.vintage(grid), scaling.standardise(grid.provisional), nowcaster.rows[-1] - ends
     )
     errors = pd.Series(sums - task.span * scaling.centre[0] - scaling.scale[0] * past, periods)
@@ -101,9 +100,9 @@ class FactorFit(Fit):
     loadings: pd.DataFrame
     factors: pd.DataFrame  # smoothed, up to the period predicted
     factor_std: pd.DataFrame
-    _names: Sequence[str]
-    _scaling: _Scaling
-    _nowcaster: _Nowcaster
+    series_names: Sequence[str]
+    scaling: Scaling
+    nowcaster: Nowcaster
 
     def factor_bands(self, level: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The lower and upper bounds that hold each factor with probability `level`, given the parameters."""
@@ -114,51 +113,55 @@ class FactorFit(Fit):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The smoothed factors with their 90% bands."""
-        ax, dates, (lower, upper) = _axes(ax), self.factors.index.end_time, self.factor_bands()
+        ax, dates, (lower, upper) = house_axes(ax), self.factors.index.end_time, self.factor_bands()
         for i, name in enumerate(self.factors):
-            color = (_BLUE, _ORANGE, _GREEN, _RED, _GREY)[i % 5]
+            color = (BLUE, ORANGE, GREEN, RED, GREY)[i % 5]
             ax.fill_between(dates, lower[name], upper[name], color=color, alpha=0.25, linewidth=0)
             ax.plot(dates, self.factors[name].to_numpy(), color=color, linewidth=1, label=name)
         ax.legend(frameon=False, ncols=4)
         return ax
 
-    def _facts(self) -> dict[str, Any]:
+    def summary_facts(self) -> dict[str, Any]:
         scores = self.criteria.loc[self.factors.shape[1]]
         return {
-            "factors": f"{self.factors.shape[1]}, from {len(self._names)} series",
+            "factors": f"{self.factors.shape[1]}, from {len(self.series_names)} series",
             "log likelihood": f"{self.loglik:.2f} (AIC {scores['aic']:.1f}, BIC {scores['bic']:.1f})",
         }
 
-    def _table(self) -> pd.DataFrame:
-        params = self._nowcaster.params
+    def summary_table(self) -> pd.DataFrame:
+        params = self.nowcaster.params
         return self.loadings.assign(rho=params.rho, variance=params.variance)
 
-    def _news(self, revised: Panel, new: Task) -> pd.DataFrame:
+    def exact_news(self, revised: PanelLike, new: Task) -> pd.DataFrame:
         nowcaster, _, (old, between, latest) = _vintages(self, revised, new)
         impacts = {
-            "releases": _impacts(nowcaster, between, latest),
-            "revisions": 0 - _impacts(nowcaster, between, old),
+            "releases": series_impacts(nowcaster, between, latest),
+            "revisions": 0 - series_impacts(nowcaster, between, old),
         }
-        return self._scaling.scale[0] * pd.DataFrame(impacts, self._names)
+        return self.scaling.scale[0] * pd.DataFrame(impacts, self.series_names)
 
-    def _expectations(self, revised: Panel, new: Task) -> dict[str, pd.Series]:
+    def expected_values(self, revised: PanelLike, new: Task) -> dict[str, pd.Series]:
         return _expectations(self, revised, new)
 
 # %% ../../nbs/statespace/model.ipynb #c009691e
-def _vintages(fit: FactorFit, revised: Panel, new: Task) -> tuple[_Nowcaster, _Clock, list[_Vintage]]:
+def _vintages(fit: FactorFit, revised: PanelLike, new: Task) -> tuple[Nowcaster, Clock, list[Vintage]]:
     """The old, revised and new data, on one clock and on the fit's scale."""
-    panels = [[data._records.get(name) for name in fit._names] for data in (fit.task.data, revised, new.data)]
-    clock = _clock(new, fit.factors.index.freqstr, [record for panel in panels for record in panel if record])
-    nowcaster = fit._nowcaster._replace(rows=_target_rows(new, clock, new.span + len(new.known)))
-    return nowcaster, clock, [fit._scaling.vintage(_place(panel, clock)) for panel in panels]
+    panels = [
+        [data.records.get(name) for name in fit.series_names] for data in (fit.task.data, revised, new.data)
+    ]
+    clock = make_clock(
+        new, fit.factors.index.freqstr, [record for panel in panels for record in panel if record]
+    )
+    nowcaster = fit.nowcaster._replace(rows=target_rows(new, clock, new.span + len(new.known)))
+    return nowcaster, clock, [fit.scaling.vintage(place_on_clock(panel, clock)) for panel in panels]
 
 
-def _expectations(fit: FactorFit, revised: Panel, new: Task) -> dict[str, pd.Series]:
+def _expectations(fit: FactorFit, revised: PanelLike, new: Task) -> dict[str, pd.Series]:
     """What the revised panel expects of each value in the new one; for a fast series, of its step's mean."""
     nowcaster, clock, (_, between, _) = _vintages(fit, revised, new)
-    filled = fit._scaling.centre + fit._scaling.scale * _fill(nowcaster, between)
+    filled = fit.scaling.centre + fit.scaling.scale * fill_panel(nowcaster, between)
     expected = {}
-    for name, column in zip(fit._names, filled.T):
+    for name, column in zip(fit.series_names, filled.T):
         if name in new.data.names:
             dates = new.data[name].index
             expected[name] = (
@@ -179,12 +182,12 @@ def _labelled(params: FactorParams, names: Sequence[str]) -> pd.Series:
     return pd.Series(np.concatenate([each.ravel() for each in params]), labels)
 
 # %% ../../nbs/statespace/model.ipynb #f454c86e
-def _fit(model: FactorModel, task: Task, sample: _Sample) -> FactorFit:
+def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
     estimate, criteria = _choose(model, sample)
     params, scaling, r = estimate.params, sample.scaling, len(estimate.params.transition)
-    nowcaster = _Nowcaster(params, sample.weights, _target_rows(task, sample.clock, task.span))
+    nowcaster = Nowcaster(params, sample.weights, target_rows(task, sample.clock, task.span))
     layout = nowcaster.layout(sample.grid.x)
-    _, mean, cov = _smooth_panel(params, layout, *scaling.vintage(sample.grid))
+    _, mean, cov = smooth_panel(params, layout, *scaling.vintage(sample.grid))
     residuals = _residuals(task, sample, nowcaster)
     dates, labels = sample.clock.periods, [f"factor {j + 1}" for j in range(r)]
     return FactorFit(
@@ -202,9 +205,9 @@ def _fit(model: FactorModel, task: Task, sample: _Sample) -> FactorFit:
         loadings=pd.DataFrame(params.loadings, sample.names, labels),
         factors=pd.DataFrame(mean[:, :r], dates, labels),
         factor_std=pd.DataFrame(np.sqrt(cov[:, range(r), range(r)].clip(0)), dates, labels),
-        _names=sample.names,
-        _scaling=scaling,
-        _nowcaster=nowcaster,
+        series_names=sample.names,
+        scaling=scaling,
+        nowcaster=nowcaster,
     )
 
 # %% ../../nbs/statespace/model.ipynb #3241111d
@@ -230,18 +233,18 @@ class FactorModel(Model[FactorFit]):
     tol: float = 1e-6
     max_iter: int = 1000
 
-    def _check(self) -> None:
+    def check_settings(self) -> None:
         if isinstance(self.factors, str):
-            _check_choice("criterion for factors", self.factors, ("aic", "bic"))
+            check_choice("criterion for factors", self.factors, ("aic", "bic"))
         else:
-            _check_count("factors", self.factors)
+            check_count("factors", self.factors)
         for each in (
             self.aggregation.values() if isinstance(self.aggregation, Mapping) else [self.aggregation]
         ):
-            _check_choice("aggregation", each, _AGGREGATIONS)
-        _check_choice("method", self.method, _METHODS)
+            check_choice("aggregation", each, AGGREGATIONS)
+        check_choice("method", self.method, _METHODS)
         for name in ("order", "max_factors", "max_iter"):
-            _check_count(name, getattr(self, name))
+            check_count(name, getattr(self, name))
         if not (isinstance(self.outliers, Real) and (self.outliers == 0 or self.outliers >= 1)):
             raise DataError(f"outliers must be True, False or a number from 1 up, not {self.outliers!r}.")
         if not (isinstance(self.min_variance, Real) and 0 <= self.min_variance < 1):
@@ -254,4 +257,6 @@ class FactorModel(Model[FactorFit]):
     def estimate(self, task: Task) -> FactorFit:
         most = self.max_factors if isinstance(self.factors, str) else self.factors
         threshold = 4.0 if self.outliers is True else float(self.outliers)
-        return _fit(self, task, _sample(task, self.series, self.aggregation, threshold, fewest=2 * most + 6))
+        return _fit(
+            self, task, make_sample(task, self.series, self.aggregation, threshold, fewest=2 * most + 6)
+        )

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 
-from ..core.errors import DataError, _check_count
+from ..core.errors import DataError, check_count
 
 # %% auto #0
 __all__ = ['SteadyState', 'PeriodicModel', 'kalman_weights']
 
 # %% ../../nbs/statespace/periodic.ipynb #397bd999
-class _System(NamedTuple):
+class System(NamedTuple):
     G: np.ndarray
     Q: np.ndarray
     Z: np.ndarray
@@ -39,14 +39,14 @@ def _stack(
     error_ar: np.ndarray,
     error_var: np.ndarray,
     m: int,
-) -> _System:
+) -> System:
     n, r = loadings.shape
     G = block_diag(_companion(factor_ar), _companion(error_ar.T[:, :, None] * np.eye(n)))
     errors = len(factor_ar) * r + np.arange(n)
     Q, Z = np.zeros_like(G), np.zeros((n, len(G)))
     Q[:r, :r], Q[errors, errors] = factor_cov, error_var
     Z[:, :r], Z[np.arange(n), errors] = loadings, 1.0
-    return _System(G, Q, Z, m)
+    return System(G, Q, Z, m)
 
 # %% ../../nbs/statespace/periodic.ipynb #ca0f4841
 class _Stretch(NamedTuple):
@@ -80,7 +80,7 @@ class SteadyState(NamedTuple):
     gains: np.ndarray
 
 
-def _steady_state(system: _System) -> SteadyState:
+def _steady_state(system: System) -> SteadyState:
     G, Q, Z, m = system
     stretch = reduce(_join, [_step(G, Q, Z[1:])] * (m - 1) + [_step(G, Q, Z)])
     for _ in range(64):  # 2**64 periods outlast any root that floating point can tell from one
@@ -97,7 +97,8 @@ def _steady_state(system: _System) -> SteadyState:
     return cycle
 
 # %% ../../nbs/statespace/periodic.ipynb #b798736f
-def _weights(system: _System, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
+def filter_weights(system: System, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """The steady-state filter's weights on the lags of the target and of the indicators."""
     G, _, Z, m = system
     gains = _steady_state(system).gains
     c = Z[0] @ np.linalg.matrix_power(G, m * horizon)
@@ -108,7 +109,7 @@ def _weights(system: _System, horizon: int, n_lags: int) -> tuple[np.ndarray, np
     return weights[::m, 0], weights[:, 1:].T
 
 # %% ../../nbs/statespace/periodic.ipynb #9c2907f5
-def _joint_covariance(system: _System, horizon: int, n_lags: int) -> np.ndarray:
+def joint_covariance(system: System, horizon: int, n_lags: int) -> np.ndarray:
     """Of the target `horizon` periods ahead, its lags, and then each indicator's lags."""
     G, Q, Z, m = system
     carried = [solve_discrete_lyapunov(G, Q) @ Z.T]
@@ -174,8 +175,8 @@ def _check_stationary(name: str, transition: np.ndarray) -> None:
 
 
 def _check_window(horizon: int, n_lags: int) -> None:
-    _check_count("horizon", horizon)
-    _check_count("n_lags", n_lags, minimum=0)
+    check_count("horizon", horizon)
+    check_count("n_lags", n_lags, minimum=0)
 
 # %% ../../nbs/statespace/periodic.ipynb #0f9020b3
 class PeriodicModel:
@@ -195,7 +196,7 @@ class PeriodicModel:
         factor_cov: ArrayLike = 1.0,
         error_var: ArrayLike = 1.0,
     ) -> None:
-        _check_count("m", m)
+        check_count("m", m)
         rows = _numbers("loadings", loadings)
         _require(
             rows.ndim in (1, 2) and len(rows) > 1, "loadings needs a row for the target and each indicator."
@@ -204,32 +205,32 @@ class PeriodicModel:
         n, r = rows.shape
         factors = _factor_process(_numbers("factor_ar", factor_ar), _numbers("factor_cov", factor_cov), r)
         errors = _error_process(_numbers("error_ar", error_ar), _numbers("error_var", error_var), n)
-        self._system = _stack(rows, *factors, *errors, m)
+        self.system = _stack(rows, *factors, *errors, m)
         split = len(factors[0]) * r
-        _check_stationary("factor_ar", self._system.G[:split, :split])
-        _check_stationary("error_ar", self._system.G[split:, split:])
+        _check_stationary("factor_ar", self.system.G[:split, :split])
+        _check_stationary("error_ar", self.system.G[split:, split:])
 
     def steady_state(self) -> SteadyState:
         """The solution of the periodic Riccati equation, and its gains."""
-        return _steady_state(self._system)
+        return _steady_state(self.system)
 
     def weights(self, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
         """Forecast weights on the target's lags 0..n_lags and, a row each, the indicators' 0..m*n_lags."""
         _check_window(horizon, n_lags)
-        return _weights(self._system, horizon, n_lags)
+        return filter_weights(self.system, horizon, n_lags)
 
     def error_variance(self, w_y: ArrayLike, w_x: ArrayLike, horizon: int) -> float:
         """The mean squared error, under this model, of a forecast that uses the given weights."""
         slow, fast = _numbers("w_y", w_y).ravel(), np.atleast_2d(_numbers("w_x", w_x))
-        _check_count("horizon", horizon)
-        shape = (len(self._system.Z) - 1, self._system.m * (len(slow) - 1) + 1)
+        check_count("horizon", horizon)
+        shape = (len(self.system.Z) - 1, self.system.m * (len(slow) - 1) + 1)
         _require(fast.shape == shape, f"With {len(slow)} weights in w_y, w_x must have the shape {shape}.")
         error = np.r_[1.0, -slow, -fast.ravel()]
-        return float(error @ _joint_covariance(self._system, horizon, len(slow) - 1) @ error)
+        return float(error @ joint_covariance(self.system, horizon, len(slow) - 1) @ error)
 
     def __repr__(self) -> str:
-        n, states = self._system.Z.shape
-        return f"<PeriodicModel: {n} series, {states} states, m={self._system.m}>"
+        n, states = self.system.Z.shape
+        return f"<PeriodicModel: {n} series, {states} states, m={self.system.m}>"
 
 # %% ../../nbs/statespace/periodic.ipynb #4f52e7ed
 def kalman_weights(rho: float, d: float, m: int, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:

@@ -13,14 +13,22 @@ import numpy as np
 
 from ..core.errors import DataError
 from ..core.model import Task
-from ..data.align import _listed, _stopped, _warned
-from ..data.calendar import _periods
-from ..data.record import _is_constant, _Record
-from .clock import _Clock, _clock, _clock_frequency, _Grid, _place, _Scaling, _scaling
+from ..data.align import listed_periods, stopped_series, warned
+from ..data.calendar import period_index
+from ..data.record import Record, is_constant
+from mfnow.statespace.clock import (
+    Clock,
+    Grid,
+    Scaling,
+    clock_frequency,
+    make_clock,
+    make_scaling,
+    place_on_clock,
+)
 from .dfm import aggregation_weights
 
 # %% ../../nbs/statespace/sample.ipynb #b986894e
-def _unusable(grid: _Grid, names: Sequence[str], fewest: int) -> dict[str, str]:
+def _unusable(grid: Grid, names: Sequence[str], fewest: int) -> dict[str, str]:
     """The series that cannot be used, with the reason."""
     reasons, probe = {}, np.cos(np.arange(len(grid.x)) ** 2)
     marks, originals = np.full(len(names), np.inf), np.empty(grid.x.T.shape)
@@ -28,7 +36,7 @@ def _unusable(grid: _Grid, names: Sequence[str], fewest: int) -> dict[str, str]:
         values = column[~np.isnan(column) & ~grid.unfinished[:, i]]
         if len(values) < fewest:
             reasons[name] = f"it has {len(values) or 'no'} observations, and the model needs {fewest}"
-        elif _is_constant(values):
+        elif is_constant(values):
             reasons[name] = "it is constant"
         else:
             z = np.nan_to_num((column - values.mean()) / values.std())
@@ -42,11 +50,11 @@ def _unusable(grid: _Grid, names: Sequence[str], fewest: int) -> dict[str, str]:
 
 # %% ../../nbs/statespace/sample.ipynb #cf8bb055
 def _weights(
-    task: Task, records: Sequence[_Record], clock: _Clock, aggregation: str | Mapping[str, str]
+    task: Task, records: Sequence[Record], clock: Clock, aggregation: str | Mapping[str, str]
 ) -> list[np.ndarray]:
     if isinstance(aggregation, str):
         aggregation = {record.name: aggregation for record in records}
-    kinds = {task.data._record(name).name: kind for name, kind in aggregation.items()}
+    kinds = {task.data.record(name).name: kind for name, kind in aggregation.items()}
     weights = [aggregation_weights(kinds.get(r.name, "triangular"), clock.steps_in(r.freq)) for r in records]
     carried = [len(each) for each in weights if len(each) > 1]
     if len(clock.ordinals) * sum(carried) ** 2 > 1e8:
@@ -57,21 +65,21 @@ def _weights(
     return weights
 
 # %% ../../nbs/statespace/sample.ipynb #669ff2c3
-def _notes(task: Task, names: Sequence[str], clock: _Clock, grid: _Grid, scaling: _Scaling) -> list[str]:
-    notes, seen, stopped, periods = [], ~np.isnan(grid.x), _stopped(task), clock.periods
+def _notes(task: Task, names: Sequence[str], clock: Clock, grid: Grid, scaling: Scaling) -> list[str]:
+    notes, seen, stopped, periods = [], ~np.isnan(grid.x), stopped_series(task), clock.periods
     for i, name in enumerate(names):
-        record, first = task.data._record(name), seen[:, i].argmax()
+        record, first = task.data.record(name), seen[:, i].argmax()
         if name in stopped:
             notes.append(f"Series {name!r} stopped in {stopped[name]}; its earlier values are used.")
         if first > len(seen) / 2:
             notes.append(f"Series {name!r} starts late, in {periods[first]}; the sample is not shortened.")
         if len(holes := record.grid[0][np.isnan(record.grid[1])]):
-            missing = _listed(_periods(holes, record.freq))
+            missing = listed_periods(period_index(holes, record.freq))
             notes.append(f"Series {name!r} has no value in {missing}: the filter bridges that.")
         for step in np.flatnonzero(grid.unfinished[:, i]):
             notes.append(f"Series {name!r} enters {periods[step]} as the mean so far, with less weight.")
     handled = np.isfinite(scaling.low).any()
-    extreme = seen & ~grid.unfinished & ~(scaling if handled else _scaling(grid, 10)).usable(grid)
+    extreme = seen & ~grid.unfinished & ~(scaling if handled else make_scaling(grid, 10)).usable(grid)
     if extreme.any():
         where = f"{extreme.sum()} outlying values, most of all in {periods[extreme.sum(axis=1).argmax()]},"
         fate = (
@@ -83,11 +91,11 @@ def _notes(task: Task, names: Sequence[str], clock: _Clock, grid: _Grid, scaling
     return notes
 
 # %% ../../nbs/statespace/sample.ipynb #8bc293e5
-class _Sample(NamedTuple):
+class Sample(NamedTuple):
     names: list[str]  # the target first
-    clock: _Clock
-    grid: _Grid
-    scaling: _Scaling
+    clock: Clock
+    grid: Grid
+    scaling: Scaling
     weights: list[np.ndarray]
     notes: tuple[str, ...]
 
@@ -98,19 +106,20 @@ class _Sample(NamedTuple):
         return np.where(usable, self.scaling.standardise(self.grid.x), np.nan)[rows[0] : rows[-1] + 1]
 
 
-def _on_clock(task: Task, names: Sequence[str]) -> tuple[list[_Record], _Clock, _Grid]:
-    records = [task.data._record(name) for name in names]
-    clock = _clock(task, _clock_frequency(records), records)
-    return records, clock, _place(records, clock)
+def _on_clock(task: Task, names: Sequence[str]) -> tuple[list[Record], Clock, Grid]:
+    records = [task.data.record(name) for name in names]
+    clock = make_clock(task, clock_frequency(records), records)
+    return records, clock, place_on_clock(records, clock)
 
 
-def _sample(
+def make_sample(
     task: Task,
     series: Sequence[str] | None,
     aggregation: str | Mapping[str, str],
     threshold: float,
     fewest: int,
-) -> _Sample:
+) -> Sample:
+    """The usable series on one clock, with their scaling and aggregation weights."""
     names = list(dict.fromkeys([task.target, *(task.data if series is None else series)]))
     records, clock, grid = _on_clock(task, names)
     reasons = _unusable(grid, names, fewest)
@@ -118,10 +127,10 @@ def _sample(
         raise DataError(f"Series {task.target!r} is too short: {reasons[task.target]}. Give it more history.")
     if reasons and len(reasons) == len(names) - 1 and "duplicates" not in reasons[names[1]]:
         raise DataError(f"Series {names[1]!r} cannot be used: {reasons[names[1]]}. Add a usable indicator.")
-    notes = [_warned(f"Series {name!r} was left out: {reason}.") for name, reason in reasons.items()]
+    notes = [warned(f"Series {name!r} was left out: {reason}.") for name, reason in reasons.items()]
     if reasons:
         names = [name for name in names if name not in reasons]
         records, clock, grid = _on_clock(task, names)
-    scaling = _scaling(grid, threshold)
+    scaling = make_scaling(grid, threshold)
     notes += _notes(task, names, clock, grid, scaling)
-    return _Sample(names, clock, grid, scaling, _weights(task, records, clock, aggregation), tuple(notes))
+    return Sample(names, clock, grid, scaling, _weights(task, records, clock, aggregation), tuple(notes))

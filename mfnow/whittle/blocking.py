@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 # %% ../../nbs/whittle/blocking.ipynb #eab5a3ef
-def _welch(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def welch_spectrum(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Welch's smoothed spectrum: the frequencies, and the power at each."""
     length = 2 * int(min(2.5 * np.sqrt(len(y)), len(y) / 4))
     taper = np.sin(np.pi * np.arange(length) / length) ** 2
     halves = (y - y.mean())[: len(y) - len(y) % (length // 2)].reshape(-1, length // 2)
@@ -20,23 +21,24 @@ def _welch(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return 2 * np.pi * np.arange(len(power)) / length, power
 
 # %% ../../nbs/whittle/blocking.ipynb #56347aec
-def _strong(y: np.ndarray, decibels: float) -> np.ndarray:
+def strong_frequencies(y: np.ndarray, decibels: float) -> np.ndarray:
+    """Which Fourier frequencies lie within `decibels` of the smoothed spectrum's peak."""
     omega = 2 * np.pi * np.arange(1, (len(y) - 1) // 2 + 1) / len(y)
     strong = np.zeros(len(omega), dtype=bool)
     for column in y.reshape(len(y), -1).T:
-        grid, smooth = _welch(column)
+        grid, smooth = welch_spectrum(column)
         threshold = max(smooth.max() * 10 ** (-decibels / 10), 1.5 * np.sort(smooth)[len(smooth) // 2])
         strong |= np.interp(omega, grid, smooth) >= threshold
     return strong
 
-
+# %% ../../nbs/whittle/blocking.ipynb #21602f7f
 def block_edges(y: np.ndarray, block_size: int = 100, decibels: float = 3.0, n_single: int = 5) -> np.ndarray:
     """Where each update starts among the Fourier frequencies of `y`, and where the last one ends.
 
     The first `n_single` frequencies and those within `decibels` of the peak stand alone. The others form
     blocks of nearly equal length, at most `block_size`.
     """
-    single = _strong(np.asarray(y, dtype=float), decibels)
+    single = strong_frequencies(np.asarray(y, dtype=float), decibels)
     single[:n_single] = True
     changes = [0, *(np.flatnonzero(single[1:] != single[:-1]) + 1), len(single)]
     edges = [np.zeros(1, dtype=int)]
@@ -56,7 +58,7 @@ def _interpolation(width: int) -> np.ndarray:
     return (np.vander(np.linspace(-1, 1, width), len(_NODES)) @ _LAGRANGE).T
 
 
-def _pool(omega: np.ndarray, power: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def pool_frequencies(omega: np.ndarray, power: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nodes, their power and their counts, with nearly the likelihood of the whole periodogram."""
     size, flat = len(omega), power.reshape(len(omega), -1)
     growing = [6 * 3**i for i in range(size.bit_length()) if 6 * 3**i < size // 2]

@@ -7,20 +7,19 @@ __all__ = []
 
 # %% ../../nbs/whittle/derivatives.ipynb #861af90c
 import numpy as np
-from numba import njit
 
-from .spectra import _LOG_CHI2_VARIANCE
+from ..core.compilation import compiled
+from .spectra import LOG_CHI2_VARIANCE
 
 # %% ../../nbs/whittle/derivatives.ipynb #bf39aaa4
-_AR1, _BIVARIATE, _ARFIMA = range(3)
-_KINDS = {"ar1_noise": _AR1, "sv": _AR1, "bivariate_sv": _BIVARIATE, "arfima_t": _ARFIMA}
+AR1_KIND, _BIVARIATE, _ARFIMA = range(3)
+SPECTRUM_KINDS = {"ar1_noise": AR1_KIND, "sv": AR1_KIND, "bivariate_sv": _BIVARIATE, "arfima_t": _ARFIMA}
 # Reordered sums let the loops use vector instructions. NaN and infinity keep their meaning.
-_kernel = njit(
-    cache=__name__ != "__main__", error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz"}
-)
+_vectorised = compiled(fastmath={"reassoc", "contract", "arcp", "nsz"})
 
 
-def _table(omega: np.ndarray, power: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def frequency_table(omega: np.ndarray, power: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """What the compiled likelihoods need of each frequency, a row per quantity."""
     versine = 2 * np.sin(omega / 2) ** 2
     if power.ndim == 1:
         return np.array([counts, versine, np.log(2 * versine), power])
@@ -28,7 +27,7 @@ def _table(omega: np.ndarray, power: np.ndarray, counts: np.ndarray) -> np.ndarr
     return np.array([counts, versine, np.sin(omega), *own, cross.real, cross.imag])
 
 # %% ../../nbs/whittle/derivatives.ipynb #a0d401c0
-@_kernel
+@_vectorised
 def _log_ar_slopes(phi: float, versine: float) -> tuple[float, float, float]:
     """1 / D, and the first two derivatives of -log D in atanh(phi)."""
     inverse, slope = 1 / ((1 - phi) ** 2 + 2 * phi * versine), 1 - phi**2
@@ -36,11 +35,11 @@ def _log_ar_slopes(phi: float, versine: float) -> tuple[float, float, float]:
     return inverse, first, first * (first - 2 * phi) - 2 * slope**2 * inverse
 
 
-@_kernel
+@_vectorised
 def _ar1_value(theta: np.ndarray, table: np.ndarray, start: int, stop: int) -> float:
     n, versine, power = table[0, start:stop], table[1, start:stop], table[3, start:stop]
     phi, shock = np.tanh(theta[0]), np.exp(theta[1])
-    noise = np.exp(theta[2]) if len(theta) == 3 else _LOG_CHI2_VARIANCE
+    noise = np.exp(theta[2]) if len(theta) == 3 else LOG_CHI2_VARIANCE
     total = 0.0
     for k in range(len(n)):
         f = shock / ((1 - phi) ** 2 + 2 * phi * versine[k]) + noise
@@ -48,13 +47,13 @@ def _ar1_value(theta: np.ndarray, table: np.ndarray, start: int, stop: int) -> f
     return total
 
 
-@_kernel
+@_vectorised
 def _ar1_slopes(
     theta: np.ndarray, table: np.ndarray, start: int, stop: int, g: np.ndarray, H: np.ndarray, curved: bool
 ) -> None:
     n, versine, power = table[0, start:stop], table[1, start:stop], table[3, start:stop]
     phi, shock = np.tanh(theta[0]), np.exp(theta[1])
-    noise = np.exp(theta[2]) if len(theta) == 3 else _LOG_CHI2_VARIANCE
+    noise = np.exp(theta[2]) if len(theta) == 3 else LOG_CHI2_VARIANCE
     g0 = g1 = g2 = h00 = h10 = h11 = h20 = h21 = h22 = 0.0
     for k in range(len(n)):
         inverse, a0, a00 = _log_ar_slopes(phi, versine[k])
@@ -71,7 +70,7 @@ def _ar1_slopes(
         g[2], H[2, 0], H[2, 1], H[2, 2] = g2, h20, h21, h22
 
 # %% ../../nbs/whittle/derivatives.ipynb #265cd7c4
-@_kernel
+@_vectorised
 def _arfima_value(theta: np.ndarray, table: np.ndarray, start: int, stop: int) -> float:
     phi, ma, d = np.tanh(theta[0]), np.tanh(theta[1]), np.tanh(theta[2]) / 2
     noise, total = 1 + 2 * np.exp(-theta[4]), 0.0
@@ -82,7 +81,7 @@ def _arfima_value(theta: np.ndarray, table: np.ndarray, start: int, stop: int) -
     return total
 
 
-@_kernel
+@_vectorised
 def _arfima_slopes(
     theta: np.ndarray, table: np.ndarray, start: int, stop: int, g: np.ndarray, H: np.ndarray, curved: bool
 ) -> None:
@@ -109,13 +108,13 @@ def _arfima_slopes(
             H[4, 4] -= u4 * (first + second * u4)
 
 # %% ../../nbs/whittle/derivatives.ipynb #c170c866
-@_kernel
+@_vectorised
 def _bivariate_parameters(theta: np.ndarray) -> tuple[float, ...]:
     l11 = np.exp(theta[2])
     return np.tanh(theta[0]), np.tanh(theta[1]), l11**2, theta[4] ** 2 + np.exp(2 * theta[3]), l11 * theta[4]
 
 
-@_kernel
+@_vectorised
 def _bivariate_terms(psi: tuple[float, ...], table: np.ndarray, k: int) -> tuple[float, ...]:
     """D, M and G at one frequency, then the slopes of G21 in phi1 and in phi2."""
     phi1, phi2, versine, real = psi[0], psi[1], table[1, k], table[5, k]
@@ -123,11 +122,11 @@ def _bivariate_terms(psi: tuple[float, ...], table: np.ndarray, k: int) -> tuple
     turned = table[2, k] * table[6, k]
     slope1, slope2 = real * (phi2 - 1 + versine) + turned, real * (phi1 - 1 + versine) - turned
     G21 = real * ((1 - phi1) * (1 - phi2) + (phi1 + phi2) * versine) + (phi1 - phi2) * turned
-    M1, M2 = psi[2] + _LOG_CHI2_VARIANCE * D1, psi[3] + _LOG_CHI2_VARIANCE * D2
+    M1, M2 = psi[2] + LOG_CHI2_VARIANCE * D1, psi[3] + LOG_CHI2_VARIANCE * D2
     return D1, D2, M1, M2, D1 * table[3, k], D2 * table[4, k], G21, slope1, slope2
 
 
-@_kernel
+@_vectorised
 def _bivariate_value(theta: np.ndarray, table: np.ndarray, start: int, stop: int) -> float:
     psi, total = _bivariate_parameters(theta), 0.0
     for k in range(start, stop):
@@ -137,7 +136,7 @@ def _bivariate_value(theta: np.ndarray, table: np.ndarray, start: int, stop: int
     return total
 
 # %% ../../nbs/whittle/derivatives.ipynb #c4a5578d
-@_kernel
+@_vectorised
 def _bivariate_chain_rule(theta: np.ndarray, g: np.ndarray, H: np.ndarray, curved: bool) -> None:
     phi1, phi2, s11, _, s21 = _bivariate_parameters(theta)
     l11, l22_squared = np.exp(theta[2]), np.exp(2 * theta[3])
@@ -162,11 +161,11 @@ def _bivariate_chain_rule(theta: np.ndarray, g: np.ndarray, H: np.ndarray, curve
     g[2], g[3], g[4] = 2 * s11 * g[2] + s21 * g[4], 2 * l22_squared * g[3], 2 * theta[4] * g[3] + l11 * g[4]
 
 # %% ../../nbs/whittle/derivatives.ipynb #dbba185a
-@_kernel
+@_vectorised
 def _bivariate_slopes(
     theta: np.ndarray, table: np.ndarray, start: int, stop: int, g: np.ndarray, H: np.ndarray, curved: bool
 ) -> None:
-    psi, v = _bivariate_parameters(theta), _LOG_CHI2_VARIANCE
+    psi, v = _bivariate_parameters(theta), LOG_CHI2_VARIANCE
     s21 = psi[4]
     for k in range(start, stop):
         D1, D2, M1, M2, G1, G2, G21, slope1, slope2 = _bivariate_terms(psi, table, k)
@@ -197,11 +196,12 @@ def _bivariate_slopes(
     _bivariate_chain_rule(theta, g, H, curved)
 
 # %% ../../nbs/whittle/derivatives.ipynb #e1a1607b
-@_kernel
-def _values(kind: int, table: np.ndarray, thetas: np.ndarray) -> np.ndarray:
+@_vectorised
+def loglik_values(kind: int, table: np.ndarray, thetas: np.ndarray) -> np.ndarray:
+    """The Whittle log likelihood at each row of `thetas`."""
     values, stop = np.empty(len(thetas)), table.shape[1]
     for s in range(len(thetas)):
-        if kind == _AR1:
+        if kind == AR1_KIND:
             values[s] = _ar1_value(thetas[s], table, 0, stop)
         elif kind == _BIVARIATE:
             values[s] = _bivariate_value(thetas[s], table, 0, stop)
@@ -210,15 +210,15 @@ def _values(kind: int, table: np.ndarray, thetas: np.ndarray) -> np.ndarray:
     return values
 
 
-@_kernel
-def _mean_slopes(
+@_vectorised
+def mean_slopes(
     kind: int, table: np.ndarray, thetas: np.ndarray, weights: np.ndarray, start: int, stop: int, curved: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The weighted mean of the gradient over the rows of `thetas` and, if `curved`, that of the Hessian."""
     size = thetas.shape[1]
     gradient, g, hessian, H = np.zeros(size), np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
     for s in range(len(thetas)):
-        if kind == _AR1:
+        if kind == AR1_KIND:
             _ar1_slopes(thetas[s], table, start, stop, g, H, curved)
         elif kind == _BIVARIATE:
             _bivariate_slopes(thetas[s], table, start, stop, g, H, curved)

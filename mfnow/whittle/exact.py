@@ -9,13 +9,13 @@ __all__ = []
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
-from .spectra import _Gaussian
-from .volatility import _log_variances
+from ..core.compilation import compiled
+from .spectra import Gaussian
+from .volatility import log_variances
 
 # %% ../../nbs/whittle/exact.ipynb #d2660236
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _kalman(y: np.ndarray, phi: complex, shock: complex, noise: complex) -> complex:
     variance, moving = shock / (1 - phi * phi + 1e-300), True
     mean = total = gain = precision = log_variance = 0j
@@ -30,30 +30,31 @@ def _kalman(y: np.ndarray, phi: complex, shock: complex, noise: complex) -> comp
     return total
 
 
-def _exact_ar1_noise(y: np.ndarray, theta: np.ndarray) -> tuple[float, np.ndarray]:
+def exact_ar1_noise(y: np.ndarray, theta: np.ndarray) -> tuple[float, np.ndarray]:
+    """The exact log likelihood of an AR(1) with noise, and its gradient."""
     steps = np.array([_kalman(y, np.tanh(at[0]), *np.exp(at[1:])) for at in theta + 1e-20j * np.eye(3)])
     return steps[0].real, steps.imag / 1e-20
 
 # %% ../../nbs/whittle/exact.ipynb #d9569b45
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _determinant(M: np.ndarray) -> float:
     return M[0, 0] if len(M) == 1 else M[0, 0] * M[1, 1] - M[0, 1] * M[1, 0]
 
 
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _inverse(M: np.ndarray) -> np.ndarray:
     # For one or two rows, the Cayley-Hamilton theorem gives both the inverse and the square root.
     trace = M[0, 0] + (M[1, 1] if len(M) == 2 else 1.0)
     return (trace * np.eye(len(M)) - M) / _determinant(M)
 
 
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _square_root(M: np.ndarray) -> np.ndarray:
     trace, root = M[0, 0] + (M[1, 1] if len(M) == 2 else 1.0), np.sqrt(_determinant(M))
     return (M + root * np.eye(len(M))) / np.sqrt(trace + 2 * root)
 
 
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _coefficients(theta: np.ndarray, n: int, level_precision: float) -> tuple:
     """A, P, its root, Phi, Omega, Omega_1, the inverse of Q, and the sum of the log determinants."""
     d = 1 if len(theta) == 2 else 2
@@ -74,7 +75,7 @@ def _coefficients(theta: np.ndarray, n: int, level_precision: float) -> tuple:
     return P @ Omega @ Phi, P, _square_root(P), Phi, Omega, Omega1, _inverse(Q), logs / 2
 
 # %% ../../nbs/whittle/exact.ipynb #4b74e549
-@njit(cache=__name__ != "__main__", fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _recur(A: np.ndarray, inputs: np.ndarray, backwards: bool) -> np.ndarray:
     """x[t] = A x[t - 1] + inputs[t] for one or two rows, or x[t] = A' x[t + 1] + inputs[t]."""
     (d, n), x, first, second = inputs.shape, np.empty(inputs.shape), 0.0, 0.0
@@ -135,7 +136,7 @@ class _ExactVolatility:
         return value, np.concatenate([by_theta, root.dot(total).T.ravel()])
 
 # %% ../../nbs/whittle/exact.ipynb #779c1431
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _through_coefficients(
     theta: np.ndarray, n: int, level_precision: float, slopes: np.ndarray
 ) -> np.ndarray:
@@ -151,16 +152,16 @@ def _through_coefficients(
     return gradient
 
 
-def _exact_volatility(z: np.ndarray, pilot: np.ndarray, level_sd: float = 0.0) -> _ExactVolatility:
+def exact_volatility(z: np.ndarray, pilot: np.ndarray, level_sd: float = 0.0) -> _ExactVolatility:
     """The target for log squares `z` (T, d), NaN where missing. `pilot` is a rough estimate of theta."""
-    mean, variance = _log_variances(z, pilot[None])[2]
+    mean, variance = log_variances(z, pilot[None])[2]
     squares, seen = np.nan_to_num(np.exp(z)), np.isfinite(z).astype(float)
     pull = (squares * np.exp(variance / 2 - mean) - seen + mean) / 2
     return _ExactVolatility(squares.T.copy(), seen.T.copy(), pull.T.copy(), max(level_sd, 1e-6) ** -2)
 
 
-def _with_first_day(guess: _Gaussian, d: int) -> _Gaussian:
+def with_first_day(guess: Gaussian, d: int) -> Gaussian:
     """Adapt the mass of the first day's u too: no earlier state holds it, so it is wider than the rest."""
     cov = np.eye(len(guess.mean) + d)
     cov[:-d, :-d] = guess.cov / 2  # the exact posterior is narrower than Whittle's
-    return _Gaussian(np.r_[guess.mean, np.zeros(d)], cov)
+    return Gaussian(np.r_[guess.mean, np.zeros(d)], cov)

@@ -10,22 +10,22 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import overload, register_jitable
 from tqdm import tqdm
 
-from .derivatives import _mean_slopes, _values
-from .spectra import _Gaussian
+from ..core.compilation import compiled
+from .derivatives import loglik_values, mean_slopes
+from .spectra import Gaussian
 
 # %% ../../nbs/whittle/hmc.ipynb #f6ecf3f1
-class _WhittleTarget(NamedTuple):
+class WhittleTarget(NamedTuple):
     kind: int
     table: np.ndarray
     prior_mean: np.ndarray
     prior_precision: np.ndarray
 
 
-_Density = Callable[[np.ndarray], tuple[float, np.ndarray]]
+Density = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 
 def _evaluate(target: Any, position: np.ndarray, with_value: Any) -> tuple[float, np.ndarray]:
@@ -39,9 +39,9 @@ def _evaluate_compiled(target: Any, position: Any, with_value: Any) -> Callable:
         point, offset = position.reshape(1, -1), position - prior_mean
         pull = np.dot(prior_precision, offset)
         # The logarithms in the value cost more than the gradient, and only a path's end needs them.
-        value = _values(kind, table, point)[0] - np.dot(offset, pull) / 2 if with_value else 0.0
+        value = loglik_values(kind, table, point)[0] - np.dot(offset, pull) / 2 if with_value else 0.0
         flag: Any = np.bool_(False)  # numba would compile the callee once more for a literal
-        return value, _mean_slopes(kind, table, point, np.ones(1), 0, table.shape[1], flag)[0] - pull
+        return value, mean_slopes(kind, table, point, np.ones(1), 0, table.shape[1], flag)[0] - pull
 
     return evaluate
 
@@ -118,10 +118,10 @@ def _advance(
     return positions, divergences
 
 # %% ../../nbs/whittle/hmc.ipynb #4325df27
-_advance_compiled = njit(cache=__name__ != "__main__", error_model="numpy")(_advance)
+_advance_compiled = compiled(_advance)
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     n_draws: int = 1000  # per chain
     warmup: int = 500
     chains: int = 2
@@ -130,9 +130,9 @@ class _Plan(NamedTuple):
 
 
 def _chain(
-    target: Any, guess: _Gaussian, size: int, keep: int, plan: _Plan, rng: np.random.Generator, bar: tqdm
+    target: Any, guess: Gaussian, size: int, keep: int, plan: Plan, rng: np.random.Generator, bar: tqdm
 ) -> tuple[np.ndarray, int]:
-    advance: Callable = _advance_compiled if isinstance(target, _WhittleTarget) else _advance
+    advance: Callable = _advance_compiled if isinstance(target, WhittleTarget) else _advance
     cov, root, tuning = guess.cov, np.linalg.cholesky(guess.cov), _new_tuning(size**-0.25, plan.acceptance)
     position = _scaled(root, rng.standard_normal(size))
     position[: len(root)] += guess.mean
@@ -152,10 +152,10 @@ def _chain(
     return np.vstack(kept)[:, :keep], divergences
 
 
-def _hmc(
-    target: _WhittleTarget | _Density,
-    guess: _Gaussian,
-    plan: _Plan,
+def run_hmc(
+    target: WhittleTarget | Density,
+    guess: Gaussian,
+    plan: Plan,
     rng: np.random.Generator,
     size: int,
     keep: int,

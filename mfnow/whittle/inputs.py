@@ -15,11 +15,11 @@ import pandas as pd
 
 from ..core.errors import DataError, DataWarning
 from .periodogram import periodogram
-from .spectra import _LOG_CHI2_MEAN, _LOG_CHI2_VARIANCE
+from .spectra import LOG_CHI2_MEAN, LOG_CHI2_VARIANCE
 
 # %% ../../nbs/whittle/inputs.ipynb #28c8ee02
 @dataclass(frozen=True, eq=False)
-class _Series:
+class InputSeries:
     values: np.ndarray  # (T, d)
     index: pd.Index
     names: list
@@ -30,7 +30,8 @@ class _Series:
         warnings.warn(message, DataWarning, stacklevel=5)
 
 
-def _numbers(y: Any) -> np.ndarray:
+def as_numbers(y: Any) -> np.ndarray:
+    """The input as floats with a column per series."""
     if hasattr(type(y), "as_of"):
         raise DataError('Whittle fits a series, not a Panel: pass one of its series, such as data["JPY"].')
     try:
@@ -47,8 +48,9 @@ def _numbers(y: Any) -> np.ndarray:
     return values[:, None] if values.ndim == 1 else values
 
 
-def _read(y: Any, width: int) -> _Series:
-    values = _numbers(y)
+def read_series(y: Any, width: int) -> InputSeries:
+    """The input with its names and dates, checked for gaps."""
+    values = as_numbers(y)
     if values.shape[1] != width:
         raise DataError(
             f"This model needs {width} series, a column each, but the data have shape {values.shape}."
@@ -58,7 +60,7 @@ def _read(y: Any, width: int) -> _Series:
     names = [y.name] if isinstance(y, pd.Series) and y.name is not None else names
     whole = np.flatnonzero(~np.isnan(values).any(axis=1))
     kept = slice(whole[0], whole[-1] + 1) if len(whole) else slice(0, 0)
-    series = _Series(values[kept], index[kept], names)
+    series = InputSeries(values[kept], index[kept], names)
     if trimmed := len(values) - len(series.values):
         series.notes.append(f"Rows with missing values at the ends were left out: {trimmed}.")
     usable = np.abs(series.values) < 1e100
@@ -72,10 +74,10 @@ def _read(y: Any, width: int) -> _Series:
     return series
 
 # %% ../../nbs/whittle/inputs.ipynb #a21bcaf3
-_SHORTEST = 30
+SHORTEST = 30
 
 
-def _check_dates(series: _Series) -> None:
+def _check_dates(series: InputSeries) -> None:
     index = series.index
     if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or len(index) < 3:
         return
@@ -92,11 +94,12 @@ def _check_dates(series: _Series) -> None:
         )
 
 
-def _check_sample(series: _Series) -> None:
+def check_sample(series: InputSeries) -> None:
+    """Refuse a series that is too short or constant, and doubt a short one."""
     n = len(series.values)
-    if n < _SHORTEST:
+    if n < SHORTEST:
         raise DataError(
-            f"The series is too short: {n} observations, where {_SHORTEST} are the least. Use more data."
+            f"The series is too short: {n} observations, where {SHORTEST} are the least. Use more data."
         )
     for name, column in zip(series.names, series.values.T):
         if np.ptp(column) <= 1e-13 * np.abs(column).max():
@@ -107,14 +110,15 @@ def _check_sample(series: _Series) -> None:
         series.doubt(f"The series is short ({n} observations): the result will mostly repeat the prior.")
 
 # %% ../../nbs/whittle/inputs.ipynb #7ea945a0
-def _check_returns(series: _Series) -> None:
+def check_returns(series: InputSeries) -> None:
+    """Refuse or doubt values that do not look like returns."""
     if not (n := len(series.values)):
         raise DataError("There are no returns. Check the dates that you selected.")
     for name, column in zip(series.names, series.values.T):
         moves = column[column != 0]
         if 2 * len(moves) < n:
             raise DataError(f"Most values of {name!r} are exactly zero. Use returns over longer periods.")
-        if n >= _SHORTEST and (moves.min() > 0 or moves.max() < 0):
+        if n >= SHORTEST and (moves.min() > 0 or moves.max() < 0):
             raise DataError(
                 f"{name!r} never changes sign, so it looks like prices or levels. A volatility model needs "
                 "returns, such as np.log(prices).diff()."
@@ -135,13 +139,14 @@ def _check_returns(series: _Series) -> None:
             series.notes.append(f"Zero returns of {name!r}, treated as unobserved: {n - len(moves)}.")
 
 # %% ../../nbs/whittle/inputs.ipynb #b20c0d0c
-def _log_squares(returns: np.ndarray, kappa: np.ndarray | float = 1.0) -> np.ndarray:
+def log_squares(returns: np.ndarray, kappa: np.ndarray | float = 1.0) -> np.ndarray:
+    """The log squared returns in units of `kappa`; NaN where a return is zero."""
     return 2 * (np.log(np.abs(np.where(returns == 0, np.nan, returns))) - np.log(kappa))
 
 
 def _centred_log_squares(returns: np.ndarray) -> tuple[np.ndarray, float, float]:
     """The centred log squares, an estimate of their mean, and the noise variance lost to zeros."""
-    z, zero = _log_squares(returns), returns == 0
+    z, zero = log_squares(returns), returns == 0
     level, zeros, sizes = z[~zero].mean(), zero.mean(), np.abs(returns[~zero])
     signal = np.where(zero, 0, z - level)
     if np.abs(signal).max() < 1e-9:
@@ -150,12 +155,12 @@ def _centred_log_squares(returns: np.ndarray) -> tuple[np.ndarray, float, float]
         return signal, level, 0.0
     h = sizes.min() / 2
     rounded, depth = min(1, 0.25 * h / np.quantile(sizes, 0.25) / zeros), 2 * np.log(h) - 2 - level
-    variance = 4 * rounded + (1 - rounded) * (_LOG_CHI2_VARIANCE + rounded * depth**2)
+    variance = 4 * rounded + (1 - rounded) * (LOG_CHI2_VARIANCE + rounded * depth**2)
     return signal + rounded * depth * (zero - zeros), level + rounded * depth * zeros, zeros * variance
 
 
 @dataclass(frozen=True, eq=False)
-class _Spectral:
+class Spectral:
     """What the Whittle likelihood sees of a series."""
 
     signal: np.ndarray  # centred; (T,) for one series
@@ -164,14 +169,15 @@ class _Spectral:
     kappa: np.ndarray | None = None
 
 
-def _spectral(values: np.ndarray, volatility: bool) -> _Spectral:
+def make_spectral(values: np.ndarray, volatility: bool) -> Spectral:
+    """The signal that the model describes, and its periodogram."""
     single = values.shape[1] == 1
     if not volatility:
         signal = values[:, 0] - values.mean() if single else values - values.mean(axis=0)
-        return _Spectral(signal, *periodogram(signal))
+        return Spectral(signal, *periodogram(signal))
     signal, level, lost = map(np.array, zip(*map(_centred_log_squares, values.T)))
     signal = signal[0] if single else signal.T
     omega, power = periodogram(signal)
-    return _Spectral(
-        signal, omega, power + (lost if single else np.diag(lost)), np.exp((level - _LOG_CHI2_MEAN) / 2)
+    return Spectral(
+        signal, omega, power + (lost if single else np.diag(lost)), np.exp((level - LOG_CHI2_MEAN) / 2)
     )

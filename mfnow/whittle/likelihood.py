@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .derivatives import _AR1, _mean_slopes, _values
+from .derivatives import AR1_KIND, loglik_values, mean_slopes
 from .periodogram import expected_periodogram, whittle_loglik
-from .spectra import _LOG_CHI2_VARIANCE, _Gaussian
+from .spectra import LOG_CHI2_VARIANCE, Gaussian
 
 # %% ../../nbs/whittle/likelihood.ipynb #aefcc995
 def _ar1_values(table: np.ndarray, thetas: np.ndarray) -> np.ndarray:
@@ -24,34 +24,35 @@ def _ar1_values(table: np.ndarray, thetas: np.ndarray) -> np.ndarray:
         phi, shock = np.tanh(thetas[:, 0]), np.exp(thetas[:, 1])
         f = np.vander(table[1], 2) @ np.array([2 * phi, (1 - phi) ** 2])
         np.divide(shock, f, out=f)
-        f += np.exp(thetas[:, 2]) if thetas.shape[1] == 3 else _LOG_CHI2_VARIANCE
+        f += np.exp(thetas[:, 2]) if thetas.shape[1] == 3 else LOG_CHI2_VARIANCE
         return -(table[0] @ np.log(f)) - table[3] @ np.reciprocal(f, out=f)
 
 
-class _Compiled(NamedTuple):
+class CompiledLikelihood(NamedTuple):
     kind: int
     table: np.ndarray
 
     def values(self, thetas: np.ndarray) -> np.ndarray:
         # NumPy pays for many points, as long as its arrays stay in the cache.
-        at_once = self.kind == _AR1 and 128 <= len(thetas) <= 2**17 / self.table.shape[1]
-        values = _ar1_values(self.table, thetas) if at_once else _values(self.kind, self.table, thetas)
+        at_once = self.kind == AR1_KIND and 128 <= len(thetas) <= 2**17 / self.table.shape[1]
+        values = _ar1_values(self.table, thetas) if at_once else loglik_values(self.kind, self.table, thetas)
         return np.fmax(values, -np.inf)  # NaN becomes impossible
 
     def slopes(
         self, thetas: np.ndarray, weights: np.ndarray, start: int = 0, stop: int | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        return _mean_slopes(self.kind, self.table, thetas, weights, start, stop or self.table.shape[1], True)
+        return mean_slopes(self.kind, self.table, thetas, weights, start, stop or self.table.shape[1], True)
 
     def value_and_gradient(self, theta: np.ndarray) -> tuple[float, np.ndarray]:
         return self.values(theta[None])[0], self.slopes(theta[None], np.ones(1))[0]
 
 # %% ../../nbs/whittle/likelihood.ipynb #7683e7ab
-def _numerical_gradient(function: Callable[[np.ndarray], float], theta: np.ndarray) -> np.ndarray:
+def numerical_gradient(function: Callable[[np.ndarray], float], theta: np.ndarray) -> np.ndarray:
+    """The gradient by central differences."""
     return np.array([function(theta + e) - function(theta - e) for e in 1e-5 * np.eye(len(theta))]) / 2e-5
 
 
-def _numerical_slopes(
+def numerical_slopes(
     function: Callable[[np.ndarray], float], theta: np.ndarray, h: float = 2e-4
 ) -> np.ndarray:
     """The gradient in the first row, the Hessian below it."""
@@ -66,7 +67,7 @@ def _numerical_slopes(
 
 
 @dataclass(frozen=True, eq=False)
-class _Numerical:
+class NumericalLikelihood:
     density: Callable[[np.ndarray, np.ndarray], np.ndarray]
     omega: np.ndarray
     power: np.ndarray
@@ -89,27 +90,28 @@ class _Numerical:
         self, thetas: np.ndarray, weights: np.ndarray, start: int = 0, stop: int | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
         value = partial(self.value, band=slice(start, stop))
-        mean = np.tensordot(weights, [_numerical_slopes(value, theta) for theta in thetas], 1)
+        mean = np.tensordot(weights, [numerical_slopes(value, theta) for theta in thetas], 1)
         return mean[0], mean[1:]
 
     def value_and_gradient(self, theta: np.ndarray) -> tuple[float, np.ndarray]:
-        return self.value(theta), _numerical_gradient(self.value, theta)
+        return self.value(theta), numerical_gradient(self.value, theta)
 
 
-_Likelihood = _Compiled | _Numerical
+Likelihood = CompiledLikelihood | NumericalLikelihood
 
 # %% ../../nbs/whittle/likelihood.ipynb #535d4036
 @cache
-def _even_points(count: int, size: int) -> np.ndarray:
+def even_points(count: int, size: int) -> np.ndarray:
+    """`count` points spread evenly over the unit cube."""
     from scipy.stats.qmc import Sobol
 
     return Sobol(size, seed=0).random(count) + 2.0**-31  # half a grid step, so that none is 0
 
 
-class _Posterior:
+class WhittlePosterior:
     """A likelihood times a Gaussian prior, up to a constant."""
 
-    def __init__(self, likelihood: _Likelihood, prior: _Gaussian) -> None:
+    def __init__(self, likelihood: Likelihood, prior: Gaussian) -> None:
         self.likelihood, self.prior, self.precision = likelihood, prior, np.linalg.inv(prior.cov)
 
     def values(self, thetas: np.ndarray) -> np.ndarray:
@@ -120,19 +122,20 @@ class _Posterior:
         gradient, hessian = self.likelihood.slopes(thetas, weights)
         return gradient - self.precision @ (weights @ thetas - self.prior.mean), hessian - self.precision
 
-    def search(self, box: _Gaussian) -> np.ndarray:
+    def search(self, box: Gaussian) -> np.ndarray:
         """256 points around `box.mean`, the best first."""
-        thetas = box.mean + 14 * (_even_points(256, len(box.mean)) - 0.5) * np.sqrt(box.cov.diagonal())
+        thetas = box.mean + 14 * (even_points(256, len(box.mean)) - 0.5) * np.sqrt(box.cov.diagonal())
         return thetas[np.argsort(-self.values(thetas))]
 
 # %% ../../nbs/whittle/likelihood.ipynb #3267f5cf
 class _Summit(NamedTuple):
-    laplace: _Gaussian
+    laplace: Gaussian
     height: float
     converged: bool
 
 
-def _climb(posterior: _Posterior, start: np.ndarray) -> _Summit:
+def climb(posterior: WhittlePosterior, start: np.ndarray) -> _Summit:
+    """The posterior's mode nearest to `start`, with the Gaussian that fits there."""
     from scipy.optimize import minimize
 
     @lru_cache(maxsize=1)  # SciPy asks for the gradient and the Hessian of a point separately
@@ -150,19 +153,19 @@ def _climb(posterior: _Posterior, start: np.ndarray) -> _Summit:
     )
     curvatures, axes = np.linalg.eigh(downhill(*top.x)[1])
     cov = axes / np.maximum(curvatures, np.linalg.eigvalsh(posterior.precision)[0]) @ axes.T
-    return _Summit(
-        _Gaussian(top.x, cov), -top.fun, bool(curvatures[0] > 0 and top.jac @ cov @ top.jac < 1e-3)
-    )
+    return _Summit(Gaussian(top.x, cov), -top.fun, bool(curvatures[0] > 0 and top.jac @ cov @ top.jac < 1e-3))
 
 
-def _mode(posterior: _Posterior, box: _Gaussian) -> tuple[_Gaussian, bool]:
+def posterior_mode(posterior: WhittlePosterior, box: Gaussian) -> tuple[Gaussian, bool]:
     """The Laplace approximation at the highest point found, and whether that is a maximum."""
-    summits = [_climb(posterior, start) for start in (box.mean, posterior.search(box)[0])]
+    summits = [climb(posterior, start) for start in (box.mean, posterior.search(box)[0])]
     laplace, _, converged = max(summits, key=lambda summit: summit.height)
     return laplace, converged
 
 
-def _maximum_likelihood(likelihood: _Likelihood, box: _Gaussian) -> tuple[_Gaussian, bool]:
+def maximum_likelihood(likelihood: Likelihood, box: Gaussian) -> tuple[Gaussian, bool]:
     """The estimate with its covariance, and whether it is a maximum inside the parameter space."""
-    estimate, converged = _mode(_Posterior(likelihood, _Gaussian(box.mean, 1e4 * np.eye(len(box.mean)))), box)
+    estimate, converged = posterior_mode(
+        WhittlePosterior(likelihood, Gaussian(box.mean, 1e4 * np.eye(len(box.mean)))), box
+    )
     return estimate, converged and bool(estimate.cov.diagonal().max() < 10**2)

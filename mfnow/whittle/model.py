@@ -15,35 +15,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.diagnostics import _ess, _rhat
-from ..core.errors import ConvergenceWarning, DataError, _check_choice, _check_count
-from ..core.model import _freeze, _generator, _Seed
-from .blocking import _pool, block_edges
-from .derivatives import _KINDS, _table
-from .exact import _exact_ar1_noise, _exact_volatility, _with_first_day
-from .hmc import _Density, _hmc, _Plan, _WhittleTarget
+from ..core.diagnostics import effective_size, split_rhat
+from ..core.errors import ConvergenceWarning, DataError, check_choice, check_count
+from ..core.model import Seed, freeze, make_generator
+from .blocking import block_edges, pool_frequencies
+from .derivatives import SPECTRUM_KINDS, frequency_table
+from .exact import exact_ar1_noise, exact_volatility, with_first_day
+from .hmc import Density, Plan, WhittleTarget, run_hmc
 from mfnow.whittle.inputs import (
-    _check_returns,
-    _check_sample,
-    _log_squares,
-    _read,
-    _Series,
-    _Spectral,
-    _spectral,
+    InputSeries,
+    Spectral,
+    check_returns,
+    check_sample,
+    log_squares,
+    make_spectral,
+    read_series,
 )
 from mfnow.whittle.likelihood import (
-    _Compiled,
-    _Likelihood,
-    _maximum_likelihood,
-    _mode,
-    _Numerical,
-    _numerical_gradient,
-    _Posterior,
+    CompiledLikelihood,
+    Likelihood,
+    NumericalLikelihood,
+    WhittlePosterior,
+    maximum_likelihood,
+    numerical_gradient,
+    posterior_mode,
 )
-from .refinement import _ENOUGH, _best_gaussian, _refine
-from .results import WhittleFit, _Estimate
-from .rvga import _monte_carlo, _quadrature, _rvga
-from .spectra import _SPECTRA, _VOLATILITY_MODELS, Spectrum, _Gaussian, _gaussian
+from .refinement import ENOUGH, best_gaussian, refine
+from .results import Estimate, WhittleFit
+from .rvga import monte_carlo, quadrature, rvga_pass
+from .spectra import SPECTRA, VOLATILITY_MODELS, Gaussian, Spectrum, make_gaussian
 
 # %% auto #0
 __all__ = ['Whittle']
@@ -53,64 +53,68 @@ __all__ = ['Whittle']
 class _Problem:
     settings: Whittle
     spectrum: Spectrum
-    series: _Series
-    seen: _Spectral
+    series: InputSeries
+    seen: Spectral
     rng: np.random.Generator
 
     @cached_property
-    def plain(self) -> _Likelihood:
+    def plain(self) -> Likelihood:
         model, omega, power = self.settings.model, self.seen.omega, self.seen.power
         if isinstance(model, Spectrum):
-            return _Numerical(model.density, omega, power)
-        return _Compiled(_KINDS[model], _table(omega, power, np.ones(len(omega))))
+            return NumericalLikelihood(model.density, omega, power)
+        return CompiledLikelihood(SPECTRUM_KINDS[model], frequency_table(omega, power, np.ones(len(omega))))
 
     @cached_property
-    def full(self) -> _Likelihood:
+    def full(self) -> Likelihood:
         if self.settings.debiased:
-            return _Numerical(self.spectrum.density, self.seen.omega, self.seen.power, len(self.seen.signal))
+            return NumericalLikelihood(
+                self.spectrum.density, self.seen.omega, self.seen.power, len(self.seen.signal)
+            )
         return self.plain
 
     @cached_property
-    def pooled(self) -> _Likelihood:
+    def pooled(self) -> Likelihood:
         model = self.settings.model
         if isinstance(model, Spectrum) or self.settings.debiased:
             return self.full
-        return _Compiled(_KINDS[model], _table(*_pool(self.seen.omega, self.seen.power)))
+        return CompiledLikelihood(
+            SPECTRUM_KINDS[model], frequency_table(*pool_frequencies(self.seen.omega, self.seen.power))
+        )
 
     @property
-    def box(self) -> _Gaussian:
+    def box(self) -> Gaussian:
         """Where to search for a maximum."""
         given = self.settings.prior
         default = self.spectrum.prior_mean, self.spectrum.prior_cov
         return (
-            _Gaussian(*default)
+            Gaussian(*default)
             if given is None or callable(given)
-            else _gaussian(*given, size=len(default[0]))
+            else make_gaussian(*given, size=len(default[0]))
         )
 
     @cached_property
-    def prior(self) -> _Gaussian:
+    def prior(self) -> Gaussian:
         """The Gaussian prior. Where the prior is a function, this one only starts the chains."""
         box = self.box
         if self.settings.model != "arfima_t" or isinstance(self.settings.prior, tuple):
             return box
-        centre, interior = _maximum_likelihood(self.pooled, box)
+        centre, interior = maximum_likelihood(self.pooled, box)
         if not interior:  # an estimate on the edge would pin the prior there
-            centre = _mode(_Posterior(self.pooled, _Gaussian(box.mean, 9 * box.cov)), box)[0]
+            centre = posterior_mode(WhittlePosterior(self.pooled, Gaussian(box.mean, 9 * box.cov)), box)[0]
             self.series.notes.append(
                 "The likelihood peaks on an edge: the prior's centre is a shrunk estimate."
             )
-        return _Gaussian(centre.mean, box.cov)
+        return Gaussian(centre.mean, box.cov)
 
-    def normal_draws(self, moments: _Gaussian) -> np.ndarray:
+    def normal_draws(self, moments: Gaussian) -> np.ndarray:
         spreads, axes = np.linalg.eigh(moments.cov)
         normals = self.rng.standard_normal((self.settings.n_draws, len(spreads)))
         return moments.mean + normals * np.sqrt(np.abs(spreads)) @ axes.T
 
 # %% ../../nbs/whittle/model.ipynb #20825a8b
-def _one_pass(problem: _Problem, likelihood: _Likelihood) -> _Estimate:
+def _one_pass(problem: _Problem, likelihood: Likelihood) -> Estimate:
     settings, size = problem.settings, len(problem.spectrum.names)
-    as_in_paper = settings.method == "rvga" and isinstance(likelihood, _Compiled)
+    as_in_paper = settings.method == "rvga" and isinstance(likelihood, CompiledLikelihood)
     n_damp = (
         (100 if settings.model == "arfima_t" else 5) * as_in_paper
         if settings.n_damp is None
@@ -118,30 +122,30 @@ def _one_pass(problem: _Problem, likelihood: _Likelihood) -> _Estimate:
     )
     edges = block_edges(problem.seen.signal, settings.block_size, settings.decibels, max(n_damp, 5))
     count = settings.n_samples
-    rule = partial(_monte_carlo, size, count, problem.rng) if count else partial(_quadrature, size)
-    found = _rvga(
+    rule = partial(monte_carlo, size, count, problem.rng) if count else partial(quadrature, size)
+    found = rvga_pass(
         likelihood, problem.prior, edges, rule, n_damp, settings.damping_steps, 1e6 if as_in_paper else 1.0
     )
     trouble = (
         "" if found.complete else 'Some updates could not be completed. Rescale the series, or use "refined".'
     )
-    return _Estimate(found.posterior, np.empty(0), trouble, edges=edges, trajectory=found.trajectory)
+    return Estimate(found.posterior, np.empty(0), trouble, edges=edges, trajectory=found.trajectory)
 
 
-def _by_rvga(problem: _Problem) -> _Estimate:
+def _by_rvga(problem: _Problem) -> Estimate:
     first = _one_pass(problem, problem.full)
-    posterior = _Posterior(problem.pooled, problem.prior)
+    posterior = WhittlePosterior(problem.pooled, problem.prior)
     best, ours = posterior.values(
-        np.array([_best_gaussian(posterior, first.moments).mean, first.moments.mean])
+        np.array([best_gaussian(posterior, first.moments).mean, first.moments.mean])
     )
     astray = "" if best - ours < 5**2 / 2 else 'The pass ended far from the posterior. Use method="refined".'
     return replace(first, thetas=problem.normal_draws(first.moments), trouble=first.trouble or astray)
 
 
-def _by_refinement(problem: _Problem) -> _Estimate:
+def _by_refinement(problem: _Problem) -> Estimate:
     first = _one_pass(problem, problem.plain)
-    sample = _refine(
-        _Posterior(problem.pooled, problem.prior), problem.prior if first.trouble else first.moments
+    sample = refine(
+        WhittlePosterior(problem.pooled, problem.prior), problem.prior if first.trouble else first.moments
     )
     trouble = (
         f'The refinement kept only {sample.ess:.0f} effective points. Use method="hmc", or another prior.'
@@ -150,71 +154,67 @@ def _by_refinement(problem: _Problem) -> _Estimate:
         first,
         moments=sample.moments,
         thetas=sample.resample(problem.rng, problem.settings.n_draws),
-        trouble=trouble if sample.ess < _ENOUGH else "",
+        trouble=trouble if sample.ess < ENOUGH else "",
         diagnostics={"ess": np.full(len(sample.moments.mean), sample.ess)},
     )
 
 
-def _by_maximum(problem: _Problem) -> _Estimate:
-    estimate, converged = _maximum_likelihood(problem.full, problem.box)
+def _by_maximum(problem: _Problem) -> Estimate:
+    estimate, converged = maximum_likelihood(problem.full, problem.box)
     trouble = "The likelihood has no clear maximum inside the parameter space. Use a Bayesian method."
-    return _Estimate(estimate, problem.normal_draws(estimate), "" if converged else trouble)
+    return Estimate(estimate, problem.normal_draws(estimate), "" if converged else trouble)
 
 # %% ../../nbs/whittle/model.ipynb #dbe7b531
-def _with_prior(problem: _Problem, likelihood: _Density) -> _Density:
+def _with_prior(problem: _Problem, likelihood: Density) -> Density:
     given, (mean, cov) = problem.settings.prior, problem.prior
     size, precision = len(mean), np.linalg.inv(cov)
 
     def target(position: np.ndarray) -> tuple[float, np.ndarray]:
         (value, gradient), theta = likelihood(position), position[:size]
-        slope = _numerical_gradient(given, theta) if callable(given) else precision.dot(mean - theta)
+        slope = numerical_gradient(given, theta) if callable(given) else precision.dot(mean - theta)
         gradient[:size] += slope
         return value + (given(theta) if callable(given) else slope.dot(theta - mean) / 2), gradient
 
     return target
 
 
-def _sample(
-    problem: _Problem, target: _WhittleTarget | _Density, guess: _Gaussian, states: int = 0
-) -> _Estimate:
+def _sample(problem: _Problem, target: WhittleTarget | Density, guess: Gaussian, states: int = 0) -> Estimate:
     settings, size = problem.settings, len(problem.spectrum.names)
     # The ARFIMA posterior is a curved ridge, on which the usual step diverges.
     acceptance = settings.acceptance or (0.95 if settings.model == "arfima_t" else 0.8)
     each = -(-settings.n_draws // settings.chains)
-    plan = _Plan(each, settings.warmup, settings.chains, acceptance, settings.progress)
-    draws, divergences = _hmc(target, guess, plan, problem.rng, size + states, keep=size)
+    plan = Plan(each, settings.warmup, settings.chains, acceptance, settings.progress)
+    draws, divergences = run_hmc(target, guess, plan, problem.rng, size + states, keep=size)
     thetas = draws.reshape(-1, size)
     natural = problem.spectrum.natural(thetas).reshape(draws.shape)
-    ess, rhat, trouble = _ess(natural), _rhat(natural), ""
+    ess, rhat, trouble = effective_size(natural), split_rhat(natural), ""
     if not (rhat.max() < 1.05 and ess.min() >= 100 and divergences <= 0.01 * len(thetas)):
         trouble = (
             f"The chains have not mixed: R-hat {rhat.max():.2f}, effective sample size {ess.min():.0f}, "
             f"{divergences} divergences. Raise warmup, n_draws or acceptance."
         )
-    moments = _Gaussian(thetas.mean(axis=0), np.atleast_2d(np.cov(thetas.T)))
-    return _Estimate(moments, thetas[: settings.n_draws], trouble, {"ess": ess, "rhat": rhat}, divergences)
+    moments = Gaussian(thetas.mean(axis=0), np.atleast_2d(np.cov(thetas.T)))
+    return Estimate(moments, thetas[: settings.n_draws], trouble, {"ess": ess, "rhat": rhat}, divergences)
 
 # %% ../../nbs/whittle/model.ipynb #d14d636c
-def _laplace(problem: _Problem) -> _Gaussian:
-    return _mode(_Posterior(problem.pooled, problem.prior), problem.prior)[0]
+def _laplace(problem: _Problem) -> Gaussian:
+    return posterior_mode(WhittlePosterior(problem.pooled, problem.prior), problem.prior)[0]
 
 
-def _by_hmc(problem: _Problem) -> _Estimate:
+def _by_hmc(problem: _Problem) -> Estimate:
     full, prior = problem.full, problem.prior
-    if isinstance(full, _Compiled) and not callable(problem.settings.prior):
-        return _sample(
-            problem, _WhittleTarget(*full, prior.mean, np.linalg.inv(prior.cov)), _laplace(problem)
-        )
+    if isinstance(full, CompiledLikelihood) and not callable(problem.settings.prior):
+        return _sample(problem, WhittleTarget(*full, prior.mean, np.linalg.inv(prior.cov)), _laplace(problem))
     return _sample(problem, _with_prior(problem, full.value_and_gradient), _laplace(problem))
 
 
-def _by_exact_hmc(problem: _Problem) -> _Estimate:
+def _by_exact_hmc(problem: _Problem) -> Estimate:
     guess, kappa = _laplace(problem), problem.seen.kappa
     if kappa is None:
-        return _sample(problem, _with_prior(problem, partial(_exact_ar1_noise, problem.seen.signal)), guess)
-    z = _log_squares(problem.series.values, kappa)
-    target = _with_prior(problem, _exact_volatility(z, guess.mean, 2 * problem.settings.log_kappa_sd))
-    return _sample(problem, target, _with_first_day(guess, len(kappa)), z.size)
+        return _sample(problem, _with_prior(problem, partial(exact_ar1_noise, problem.seen.signal)), guess)
+    z = log_squares(problem.series.values, kappa)
+    target = _with_prior(problem, exact_volatility(z, guess.mean, 2 * problem.settings.log_kappa_sd))
+    return _sample(problem, target, with_first_day(guess, len(kappa)), z.size)
 
 
 _METHODS = {
@@ -228,28 +228,28 @@ _METHODS = {
 # %% ../../nbs/whittle/model.ipynb #3165ffc2
 def _check_settings(model: Whittle) -> None:
     if not isinstance(model.model, Spectrum):
-        _check_choice("model", model.model, _SPECTRA)
-    _check_choice("method", model.method, _METHODS)
+        check_choice("model", model.model, SPECTRA)
+    check_choice("method", model.method, _METHODS)
     for name, least in {"chains": 1, "block_size": 1, "damping_steps": 1, "warmup": 20}.items():
-        _check_count(name, getattr(model, name), least)
-    _check_count("n_draws", model.n_draws, 4 * model.chains)
+        check_count(name, getattr(model, name), least)
+    check_count("n_draws", model.n_draws, 4 * model.chains)
     for name, least in {"n_samples": 1, "n_damp": 0}.items():
         if getattr(model, name) is not None:
-            _check_count(name, getattr(model, name), least)
+            check_count(name, getattr(model, name), least)
     for name in ("decibels", "log_kappa_sd"):
         if not (isinstance(value := getattr(model, name), Real) and 0 <= float(value) < np.inf):
             raise DataError(f"{name} must be a number of at least 0, not {value!r}.")
     if not (model.acceptance is None or isinstance(model.acceptance, Real) and 0 < model.acceptance < 1):
         raise DataError(f"acceptance must lie between 0 and 1, not {model.acceptance!r}.")
-    if model.method == "exact" and (model.model not in ("ar1_noise", *_VOLATILITY_MODELS) or model.debiased):
+    if model.method == "exact" and (model.model not in ("ar1_noise", *VOLATILITY_MODELS) or model.debiased):
         raise DataError('method="exact" is for "ar1_noise" and the SV models, without debiasing. Use "hmc".')
-    if model.log_kappa_sd and not (model.method == "exact" and model.model in _VOLATILITY_MODELS):
+    if model.log_kappa_sd and not (model.method == "exact" and model.model in VOLATILITY_MODELS):
         raise DataError('log_kappa_sd needs an SV model and method="exact": nothing else sees kappa.')
     if callable(model.prior):
         if model.method not in ("hmc", "exact"):
             raise DataError('A prior given as a function needs method="hmc" or "exact". Or give (mean, cov).')
     elif isinstance(model.prior, tuple) and len(model.prior) == 2:
-        _gaussian(*model.prior, size=len(_spectrum_of(model).names))
+        make_gaussian(*model.prior, size=len(_spectrum_of(model).names))
     elif model.prior is not None:
         raise DataError(
             f"prior must be (mean, cov) or a function that gives the log density, not {model.prior!r}."
@@ -257,7 +257,7 @@ def _check_settings(model: Whittle) -> None:
 
 # %% ../../nbs/whittle/model.ipynb #6e076144
 def _spectrum_of(model: Whittle) -> Spectrum:
-    return model.model if isinstance(model.model, Spectrum) else _SPECTRA[model.model]
+    return model.model if isinstance(model.model, Spectrum) else SPECTRA[model.model]
 
 
 def _width(model: Whittle) -> int:
@@ -311,8 +311,9 @@ def _columns(*names: str) -> pd.Index:
     return pd.Index(list(names))
 
 
-def _fit(model: Whittle, series: _Series, rng: np.random.Generator) -> WhittleFit:
-    spectrum, seen = _spectrum_of(model), _spectral(series.values, model.model in _VOLATILITY_MODELS)
+def fit_whittle(model: Whittle, series: InputSeries, rng: np.random.Generator) -> WhittleFit:
+    """Run the model's method on a series that is already checked."""
+    spectrum, seen = _spectrum_of(model), make_spectral(series.values, model.model in VOLATILITY_MODELS)
     problem = _Problem(model, spectrum, series, seen, rng)
     with np.errstate(all="ignore"):  # searches visit wild parameter values, and reject them
         if callable(model.prior) and not np.isfinite(model.prior(problem.prior.mean)):
@@ -365,15 +366,15 @@ class Whittle:
 
     def __post_init__(self) -> None:
         for setting in fields(self):
-            object.__setattr__(self, setting.name, _freeze(getattr(self, setting.name)))
+            object.__setattr__(self, setting.name, freeze(getattr(self, setting.name)))
         if isinstance(self.prior, tuple):
-            object.__setattr__(self, "prior", tuple(map(_freeze, self.prior)))
+            object.__setattr__(self, "prior", tuple(map(freeze, self.prior)))
         _check_settings(self)
 
-    def fit(self, y: Any, seed: _Seed = 0) -> WhittleFit:
+    def fit(self, y: Any, seed: Seed = 0) -> WhittleFit:
         """Fit a series or array, with a column per series. The volatility models take returns."""
-        series = _read(y, _width(self))
-        _check_sample(series)
-        if self.model in _VOLATILITY_MODELS:
-            _check_returns(series)
-        return _fit(self, series, _generator(seed))
+        series = read_series(y, _width(self))
+        check_sample(series)
+        if self.model in VOLATILITY_MODELS:
+            check_returns(series)
+        return fit_whittle(self, series, make_generator(seed))

@@ -9,9 +9,9 @@ __all__ = ['sv_scale']
 import numpy as np
 
 from ..core.errors import DataError
-from .inputs import _SHORTEST, _numbers, _read
-from .model import Whittle, _fit
-from .results import _path_moments
+from .inputs import SHORTEST, as_numbers, read_series
+from .model import Whittle, fit_whittle
+from .results import path_moments
 
 # %% ../../nbs/whittle/nowcasting.ipynb #f9def396
 def sv_scale(errors: np.ndarray) -> np.ndarray:
@@ -19,13 +19,13 @@ def sv_scale(errors: np.ndarray) -> np.ndarray:
 
     Pass it as `mf.Combination(models, volatility=sv_scale)`.
     """
-    values = _numbers(errors)
+    values = as_numbers(errors)
     if values.shape[1] != 1 or not np.isfinite(values).all():
         raise DataError("The errors must be one series of finite numbers. Drop those that are missing.")
     values[np.abs(values) < 1e-12 * np.abs(values).max(initial=0)] = 0  # an exact fit leaves rounding error
     sizes = np.abs(values[values != 0])
-    if len(sizes) < _SHORTEST or np.ptp(np.log(sizes)) < 1e-6:
+    if len(sizes) < SHORTEST or np.ptp(np.log(sizes)) < 1e-6:
         return np.full(len(values) + 1, np.sqrt(np.mean(sizes**2)) if len(sizes) else 1.0)
     # Overlapping errors keep their sign for long spells, so the checks for prices are left out.
-    fit = _fit(Whittle("sv"), _read(values, 1), np.random.default_rng(0))
-    return fit.kappa * np.exp(_path_moments(fit, values, ahead=1)[0, 0, :, 0] / 2)
+    fit = fit_whittle(Whittle("sv"), read_series(values, 1), np.random.default_rng(0))
+    return fit.kappa * np.exp(path_moments(fit, values, ahead=1)[0, 0, :, 0] / 2)

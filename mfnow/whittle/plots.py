@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..core.plotting import _BLUE, _GREEN, _GREY, _ORANGE, _RED, _axes_grid, _label
-from .blocking import _welch
-from .inputs import _Spectral
+from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, axes_grid, inert_text
+from .blocking import welch_spectrum
+from .inputs import Spectral
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 __all__ = []
 
 # %% ../../nbs/whittle/plots.ipynb #0d05baad
-def _plot_spectrum(ax: Axes, seen: _Spectral, density: np.ndarray, strong: np.ndarray, column: int) -> Axes:
+def draw_spectrum(ax: Axes, seen: Spectral, density: np.ndarray, strong: np.ndarray, column: int) -> Axes:
+    """The periodogram and the fitted spectrum of one series."""
     power, signal = seen.power, seen.signal
     if power.ndim == 3:
         power, density, signal = (
@@ -31,58 +32,59 @@ def _plot_spectrum(ax: Axes, seen: _Spectral, density: np.ndarray, strong: np.nd
             signal[:, column],
         )
     shown = np.unique(np.geomspace(1, len(power), 5000).round().astype(int)) - 1
-    omega, (grid, smooth) = seen.omega[shown], _welch(signal)
-    ax.loglog(omega, power[shown], ".", color=_GREY, markersize=2, alpha=0.4, label="periodogram")
-    ax.loglog(grid[1:], smooth[1:], color=_ORANGE, linewidth=1, label="Welch")
-    ax.loglog(omega, density[shown], color=_BLUE, linewidth=2, label="fitted")
-    band: dict = {"color": _RED, "alpha": 0.1, "linewidth": 0, "transform": ax.get_xaxis_transform()}
+    omega, (grid, smooth) = seen.omega[shown], welch_spectrum(signal)
+    ax.loglog(omega, power[shown], ".", color=GREY, markersize=2, alpha=0.4, label="periodogram")
+    ax.loglog(grid[1:], smooth[1:], color=ORANGE, linewidth=1, label="Welch")
+    ax.loglog(omega, density[shown], color=BLUE, linewidth=2, label="fitted")
+    band: dict = {"color": RED, "alpha": 0.1, "linewidth": 0, "transform": ax.get_xaxis_transform()}
     ax.fill_between(omega, 0, 1, where=strong[shown], label="within the cutoff", **band)
     ax.set(xlabel="frequency", ylabel="power", ylim=(density.min() / 100, None))
     ax.legend(frameon=False, ncols=2, loc="lower left", fontsize="small")
     return ax
 
 # %% ../../nbs/whittle/plots.ipynb #f0f7ea64
-def _plot_trajectories(trajectory: pd.DataFrame, final: pd.Series) -> list[Axes]:
-    axes, blocks = _axes_grid(trajectory.shape[1]), np.flatnonzero(np.diff(trajectory.index) > 1)
+def draw_trajectories(trajectory: pd.DataFrame, final: pd.Series) -> list[Axes]:
+    """Each parameter's variational mean through the pass."""
+    axes, blocks = axes_grid(trajectory.shape[1]), np.flatnonzero(np.diff(trajectory.index) > 1)
     for ax, (name, path) in zip(axes, trajectory.items()):
-        ax.plot(path.to_numpy(), color=_BLUE)
-        ax.axhline(final[name], color=_GREY, linestyle="--", linewidth=1)
+        ax.plot(path.to_numpy(), color=BLUE)
+        ax.axhline(final[name], color=GREY, linestyle="--", linewidth=1)
         if len(blocks):
-            ax.axvline(blocks[0], color=_RED, linestyle=":", linewidth=1)
-        ax.set(title=_label(name), xlabel="update")
+            ax.axvline(blocks[0], color=RED, linestyle=":", linewidth=1)
+        ax.set(title=inert_text(name), xlabel="update")
     return axes
 
 # %% ../../nbs/whittle/plots.ipynb #cc1f092d
-def _plot_pairs(samples: Mapping[str, pd.DataFrame]) -> np.ndarray:
+def draw_pairs(samples: Mapping[str, pd.DataFrame]) -> np.ndarray:
+    """Draws of each pair of parameters, for one or more fits."""
     names = next(iter(samples.values())).columns
     size = len(names)
-    axes = np.array(_axes_grid(size**2, size, (1.7, 1.4)), dtype=object).reshape(size, size)
+    axes = np.array(axes_grid(size**2, size, (1.7, 1.4)), dtype=object).reshape(size, size)
     for (row, column), ax in np.ndenumerate(axes):
         ax.set_visible(column <= row)
         ax.tick_params(labelsize="small", labelbottom=row == size - 1, labelleft=column == 0 < row)
         ax.set(
-            xlabel=_label(names[column]) if row == size - 1 else "",
-            ylabel=_label(names[row]) if column == 0 < row else "",
+            xlabel=inert_text(names[column]) if row == size - 1 else "",
+            ylabel=inert_text(names[row]) if column == 0 < row else "",
         )
         if row > column:
             ax.sharex(axes[column, column])
-        for (label, draws), color in zip(
-            samples.items(), [_BLUE, _ORANGE, _GREEN, _RED, _GREY] * len(samples)
-        ):
+        for (label, draws), color in zip(samples.items(), [BLUE, ORANGE, GREEN, RED, GREY] * len(samples)):
             x, y, every = draws[names[column]], draws[names[row]], max(len(draws) // 300, 1)
             if row == column:
-                ax.hist(x, bins=25, density=True, histtype="step", color=color, label=_label(label))
+                ax.hist(x, bins=25, density=True, histtype="step", color=color, label=inert_text(label))
             elif row > column:
                 ax.plot(x[::every], y[::every], ".", color=color, markersize=2, alpha=0.5)
     axes[0, 0].figure.legend(*axes[0, 0].get_legend_handles_labels(), frameon=False, loc="upper right")
     return axes
 
 # %% ../../nbs/whittle/plots.ipynb #18eaf621
-def _plot_volatility(ax: Axes, path: pd.DataFrame, returns: np.ndarray, label: str) -> Axes:
+def draw_volatility(ax: Axes, path: pd.DataFrame, returns: np.ndarray, label: str) -> Axes:
+    """The volatility and its band over the absolute returns."""
     dates = path.index.to_timestamp() if isinstance(path.index, pd.PeriodIndex) else path.index
-    ax.plot(dates, np.abs(returns), ".", color=_GREY, markersize=1.5, alpha=0.4, label="absolute return")
-    ax.fill_between(dates, path["lower"], path["upper"], color=_BLUE, alpha=0.25, linewidth=0)
-    ax.plot(dates, path["mean"].to_numpy(), color=_BLUE, linewidth=1, label=label)
+    ax.plot(dates, np.abs(returns), ".", color=GREY, markersize=1.5, alpha=0.4, label="absolute return")
+    ax.fill_between(dates, path["lower"], path["upper"], color=BLUE, alpha=0.25, linewidth=0)
+    ax.plot(dates, path["mean"].to_numpy(), color=BLUE, linewidth=1, label=label)
     ax.set_ylim(0, 1.5 * path["upper"].max())
     ax.legend(frameon=False, ncols=2, loc="upper left")
     return ax

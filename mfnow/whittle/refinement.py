@@ -12,26 +12,26 @@ from functools import cache
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from .likelihood import _climb, _even_points, _Posterior
-from .rvga import _inverse_root, _quadrature, _update
-from .spectra import _Gaussian
+from .likelihood import WhittlePosterior, climb, even_points
+from .rvga import inverse_root, quadrature, rvga_update
+from .spectra import Gaussian
 
 # %% ../../nbs/whittle/refinement.ipynb #b5b2537b
-def _ascend(posterior: _Posterior, start: _Gaussian) -> tuple[_Gaussian, float]:
+def _ascend(posterior: WhittlePosterior, start: Gaussian) -> tuple[Gaussian, float]:
     """The Gaussian with the locally highest evidence lower bound, and that bound."""
-    points, weights = _quadrature(len(start.mean))
+    points, weights = quadrature(len(start.mean))
 
     def bound_at(mean: np.ndarray, root: np.ndarray) -> float:
         return weights @ posterior.values(mean + points @ root) + np.log(root.diagonal()).sum()
 
     mean, precision = start.mean, np.linalg.inv(start.cov)
-    root = _inverse_root(precision)
+    root = inverse_root(precision)
     bound = bound_at(mean, root)
     for _ in range(300):
         gradient, hessian = posterior.slopes(mean + points @ root, weights)
         share, gain = 1.0, -np.inf
         for _ in range(12):
-            *proposal, share = _update(mean, precision, gradient, hessian + precision, share, 1e12)
+            *proposal, share = rvga_update(mean, precision, gradient, hessian + precision, share, 1e12)
             higher = bound_at(proposal[0], proposal[2])
             if higher > bound - 1e-3:
                 (mean, precision, root), gain, bound = proposal, higher - bound, higher
@@ -39,16 +39,16 @@ def _ascend(posterior: _Posterior, start: _Gaussian) -> tuple[_Gaussian, float]:
             share /= 2
         if not gain > 0.01 * share:
             break
-    return _Gaussian(mean, root.T @ root), float(np.fmax(bound, -np.inf))
+    return Gaussian(mean, root.T @ root), float(np.fmax(bound, -np.inf))
 
 
-def _best_gaussian(posterior: _Posterior, start: _Gaussian) -> _Gaussian:
+def best_gaussian(posterior: WhittlePosterior, start: Gaussian) -> Gaussian:
     """Ascend from `start`, and again if the prior mean or a wide search gives a higher point."""
     gaussian, bound = _ascend(posterior, start)
     for point in (posterior.prior.mean, posterior.search(posterior.prior)[0]):
         there, here = posterior.values(np.array([point, gaussian.mean]))
         if there > here or bound == -np.inf:
-            rival, rival_bound = _ascend(posterior, _Gaussian(point, posterior.prior.cov / 25))
+            rival, rival_bound = _ascend(posterior, Gaussian(point, posterior.prior.cov / 25))
             gaussian, bound = (rival, rival_bound) if rival_bound > bound else (gaussian, bound)
     return gaussian
 
@@ -60,11 +60,11 @@ def _degrees(size: int) -> int:
 
 @cache
 def _student_points(count: int, size: int) -> np.ndarray:
-    uniform = _even_points(count, size + 1)
+    uniform = even_points(count, size + 1)
     return ndtri(uniform[:, :size]) * np.sqrt(_degrees(size) / chdtri(_degrees(size), uniform[:, size:]))
 
 
-def _propose(parts: list[_Gaussian], shares: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _propose(parts: list[Gaussian], shares: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Even points from a mixture of Student t `parts`, and its log density up to a constant."""
     size, cuts = len(parts[0].mean), (count * shares.cumsum()[:-1]).astype(int)
     roots, points = (
@@ -89,7 +89,7 @@ class _Weighted:
         self.weights /= self.weights.sum()
         mean = self.weights @ thetas
         self.centred = (thetas - mean).T
-        self.moments = _Gaussian(mean, self.centred * self.weights @ self.centred.T)
+        self.moments = Gaussian(mean, self.centred * self.weights @ self.centred.T)
         self.ess = 1 / (self.weights @ self.weights)
 
     def heaviest(self) -> float:
@@ -103,7 +103,7 @@ class _Weighted:
 
 # %% ../../nbs/whittle/refinement.ipynb #846ded93
 def _to_crest(
-    posterior: _Posterior, start: np.ndarray, direction: np.ndarray
+    posterior: WhittlePosterior, start: np.ndarray, direction: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The highest point near `start` at right angles to `direction`, and the curvature there."""
     point = start
@@ -120,7 +120,7 @@ def _to_crest(
     return point, curvature
 
 
-def _walk(posterior: _Posterior, start: _Gaussian, sign: int) -> Iterator[tuple[_Gaussian, float]]:
+def _walk(posterior: WhittlePosterior, start: Gaussian, sign: int) -> Iterator[tuple[Gaussian, float]]:
     """Ellipses along the crest in one direction, each with the log of its mass."""
     lengths, axes = np.linalg.eigh(start.cov)
     direction, stride, top = sign * axes[:, -1], np.sqrt(lengths[-1]) / 2, -np.inf
@@ -133,27 +133,27 @@ def _walk(posterior: _Posterior, start: _Gaussian, sign: int) -> Iterator[tuple[
             stride /= 2
             continue
         direction = (crest - here) / np.linalg.norm(crest - here)
-        root = _inverse_root(curvature + np.outer(direction, direction) / stride**2)
+        root = inverse_root(curvature + np.outer(direction, direction) / stride**2)
         mass = posterior.values(crest[None])[0] + np.log(root.diagonal()).sum()
         if not max(top - 10, -1e300) < mass < np.inf:
             return
-        yield _Gaussian(crest, root.T @ root), mass
+        yield Gaussian(crest, root.T @ root), mass
         here, top = crest, max(top, mass)
         stride = min(
             stride * (1.5 if detour < 2 else 1), 0.5 / np.sqrt(direction @ posterior.precision @ direction)
         )
 
 # %% ../../nbs/whittle/refinement.ipynb #ee78ce95
-def _covers(part: _Gaussian, point: np.ndarray) -> bool:
+def _covers(part: Gaussian, point: np.ndarray) -> bool:
     return (point - part.mean) @ np.linalg.solve(part.cov, point - part.mean) < 3**2
 
 
-def _along_ridge(posterior: _Posterior, start: _Gaussian) -> tuple[list[_Gaussian], np.ndarray]:
+def _along_ridge(posterior: WhittlePosterior, start: Gaussian) -> tuple[list[Gaussian], np.ndarray]:
     """The chain and its shares. Square roots of the masses send more points to the thin ends."""
     chain = [*_walk(posterior, start, 1), *_walk(posterior, start, -1)] or [(start, 0.0)]
     height = posterior.values(start.mean[None])[0]
     for point in posterior.search(posterior.prior)[:8]:
-        summit = _climb(posterior, point)
+        summit = climb(posterior, point)
         if summit.height > height - 10 and not any(_covers(part, summit.laplace.mean) for part, _ in chain):
             chain += [*_walk(posterior, summit.laplace, 1), *_walk(posterior, summit.laplace, -1)]
     masses = np.array([mass for _, mass in chain])
@@ -161,18 +161,19 @@ def _along_ridge(posterior: _Posterior, start: _Gaussian) -> tuple[list[_Gaussia
     return [part for part, _ in chain], shares / shares.sum()
 
 # %% ../../nbs/whittle/refinement.ipynb #51d81eb3
-_ENOUGH = 400  # effective points: the error of a mean is then at most about 0.05 standard deviations
+ENOUGH = 400  # effective points: the error of a mean is then at most about 0.05 standard deviations
 
 
-def _refine(posterior: _Posterior, start: _Gaussian, rounds: int = 8) -> _Weighted:
-    best = guard = _best_gaussian(posterior, start)
-    chain: list[_Gaussian] = []
+def refine(posterior: WhittlePosterior, start: Gaussian, rounds: int = 8) -> _Weighted:
+    """Importance samples that correct the Gaussian `start` toward the posterior."""
+    best = guard = best_gaussian(posterior, start)
+    chain: list[Gaussian] = []
     shares, known = np.ones(1), np.empty(0)
     for count in (1024 << doubling for doubling in range(rounds)):
         thetas, log_density = _propose([guard, *chain], shares, count)
         values = np.concatenate([known, posterior.values(thetas[len(known) :])])
         sample = _Weighted(thetas, values - log_density)
-        if sample.ess >= _ENOUGH * count / sample.ess and sample.heaviest() < 0.04:
+        if sample.ess >= ENOUGH * count / sample.ess and sample.heaviest() < 0.04:
             break
         if not chain and sample.ess > 0.6 * count and count < 8192:
             known = values  # the proposal is good, and its next points begin with these
@@ -181,5 +182,5 @@ def _refine(posterior: _Posterior, start: _Gaussian, rounds: int = 8) -> _Weight
             chain, chain_shares = _along_ridge(posterior, best)
             shares, known = np.r_[1, 2 * chain_shares] / 3, np.empty(0)
         trust = sample.ess / (sample.ess + 10)  # so that one heavy point cannot collapse the ellipse
-        guard = _Gaussian(sample.moments.mean, trust * sample.moments.cov + (1 - trust) * guard.cov)
+        guard = Gaussian(sample.moments.mean, trust * sample.moments.cov + (1 - trust) * guard.cov)
     return sample

@@ -9,32 +9,30 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, _check_choice, _check_count
-from ..core.plotting import _axes, _axes_grid, _label
+from ..core.errors import DataError, check_choice, check_count
+from ..core.plotting import axes_grid, house_axes, inert_text
 from ..core.summary import Summary
-from .blocking import _strong
-from .inputs import _check_returns, _log_squares, _read, _Series, _Spectral
-from .plots import _plot_pairs, _plot_spectrum, _plot_trajectories, _plot_volatility
-from .spectra import Spectrum, _Gaussian
-from .volatility import _PATHS, _log_variances
+from .blocking import strong_frequencies
+from .inputs import InputSeries, Spectral, check_returns, log_squares, read_series
+from .plots import draw_pairs, draw_spectrum, draw_trajectories, draw_volatility
+from .spectra import Gaussian, Spectrum
+from .volatility import PATH_KINDS, log_variances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from mfnow.whittle.model import Whittle
 
 # %% auto #0
 __all__ = ['WhittleFit']
 
 # %% ../../nbs/whittle/results.ipynb #1be86295
 @dataclass(frozen=True, eq=False)
-class _Estimate:
-    moments: _Gaussian
+class Estimate:
+    moments: Gaussian
     thetas: np.ndarray
     trouble: str = ""  # why it did not converge, and what to do
     diagnostics: dict[str, np.ndarray] = field(default_factory=dict)
@@ -57,13 +55,14 @@ def _bands(
     return frames[0] if len(frames) == 1 else pd.concat(frames, axis=1, keys=names)
 
 
-def _path_moments(fit: _Numbers, returns: np.ndarray, ahead: int = 0) -> np.ndarray:
-    z = np.pad(_log_squares(returns, _kappa(fit)), ((0, ahead), (0, 0)), constant_values=np.nan)
+def path_moments(fit: WhittleFit, returns: np.ndarray, ahead: int = 0) -> np.ndarray:
+    """The moments of the log variance for `returns` and `ahead` more days, under the fit."""
+    z = np.pad(log_squares(returns, _kappa(fit)), ((0, ahead), (0, 0)), constant_values=np.nan)
     thetas = fit.mean[None] if fit.model.method == "mle" else fit._estimate.thetas
-    return _log_variances(z, thetas[:: -(-len(thetas) // 32)])
+    return log_variances(z, thetas[:: -(-len(thetas) // 32)])
 
 
-def _kappa(fit: _Numbers) -> np.ndarray:
+def _kappa(fit: WhittleFit) -> np.ndarray:
     if fit._seen.kappa is None:
         raise DataError(
             'Only the models "sv" and "bivariate_sv" have a volatility. Fit one of those to returns.'
@@ -71,7 +70,7 @@ def _kappa(fit: _Numbers) -> np.ndarray:
     return fit._seen.kappa
 
 
-def _summary(fit: _Numbers) -> Summary:
+def _summary(fit: WhittleFit) -> Summary:
     index, draws = fit._series.index, fit.draws
     facts: dict[str, object] = {"sample": f"{index[0]} to {index[-1]} ({len(index)} observations)"}
     if fit.kappa is not None:
@@ -87,9 +86,24 @@ def _summary(fit: _Numbers) -> Summary:
     return Summary(title, facts, table.join(fit.diagnostics), fit.notes)
 
 # %% ../../nbs/whittle/results.ipynb #1b959bd6
+class _Settings(Protocol):
+    """What a result reads of the `Whittle` that made it."""
+
+    @property
+    def model(self) -> str | Spectrum: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def debiased(self) -> bool: ...
+    @property
+    def decibels(self) -> float: ...
+
+# %% ../../nbs/whittle/results.ipynb #d01db21d
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Numbers:
-    model: Whittle
+class WhittleFit:
+    """What `Whittle.fit` returns: `mean` and `cov` on the unconstrained scale, `draws` on the natural one."""
+
+    model: _Settings
     mean: np.ndarray
     cov: np.ndarray
     draws: pd.DataFrame
@@ -97,9 +111,9 @@ class _Numbers:
     divergences: int | None
     notes: tuple[str, ...]
     _spectrum: Spectrum
-    _series: _Series
-    _seen: _Spectral
-    _estimate: _Estimate
+    _series: InputSeries
+    _seen: Spectral
+    _estimate: Estimate
 
     @property
     def params(self) -> pd.Series:
@@ -137,28 +151,24 @@ class _Numbers:
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
 
-# %% ../../nbs/whittle/results.ipynb #d01db21d
-class WhittleFit(_Numbers):
-    """What `Whittle.fit` returns: `mean` and `cov` on the unconstrained scale, `draws` on the natural one."""
-
     def volatility(self, kind: str = "filtered", level: float = 0.9, returns: Any = None) -> pd.DataFrame:
         """The standard deviation of each return: its `mean`, and a band from `lower` to `upper`.
 
         "predicted" uses the earlier returns, "filtered" also the day's own, and "smoothed" all of them.
         Other `returns` can be filtered with these parameters. Two series give two levels of columns.
         """
-        _check_choice("kind", kind, _PATHS)
+        check_choice("kind", kind, PATH_KINDS)
         series, kappa = self._series, _kappa(self)
         if returns is not None:
-            series = _read(returns, len(kappa))
-            _check_returns(series)
-        moments = self._own_paths if returns is None else _path_moments(self, series.values)
-        return _bands(moments[_PATHS.index(kind)], kappa, level, series.index, series.names)
+            series = read_series(returns, len(kappa))
+            check_returns(series)
+        moments = self._own_paths if returns is None else path_moments(self, series.values)
+        return _bands(moments[PATH_KINDS.index(kind)], kappa, level, series.index, series.names)
 
     def forecast_volatility(self, steps: int = 1, level: float = 0.9) -> pd.DataFrame:
         """The standard deviation of each of the next `steps` returns, with a band."""
-        _check_count("steps", steps)
-        moments = _path_moments(self, self._series.values, steps)[0, :, -steps:]
+        check_count("steps", steps)
+        moments = path_moments(self, self._series.values, steps)[0, :, -steps:]
         return _bands(
             moments, _kappa(self), level, pd.RangeIndex(1, steps + 1, name="step"), self._series.names
         )
@@ -168,40 +178,40 @@ class WhittleFit(_Numbers):
         seen, axes = self._seen, _panels(self._series.names, ax)
         density, strong = (
             self._spectrum.density(self.mean, seen.omega),
-            _strong(seen.signal, self.model.decibels),
+            strong_frequencies(seen.signal, self.model.decibels),
         )
-        axes = [_plot_spectrum(panel, seen, density, strong, i) for i, panel in enumerate(axes)]
+        axes = [draw_spectrum(panel, seen, density, strong, i) for i, panel in enumerate(axes)]
         return axes[0] if len(axes) == 1 else axes
 
     def plot_trajectories(self) -> list[Axes]:
         """Each parameter's variational mean, update by update."""
-        return _plot_trajectories(self.trajectory, self.params)
+        return draw_trajectories(self.trajectory, self.params)
 
     def plot_pairs(self, *others: WhittleFit) -> np.ndarray:
         """Marginal and pairwise posteriors, with those of `others` beside them."""
-        return _plot_pairs(_labelled([self, *others]))
+        return draw_pairs(_labelled([self, *others]))
 
     def plot_volatility(self, kind: str = "smoothed", level: float = 0.9, ax: Axes | None = None) -> Any:
         """The volatility with its band: a panel per series."""
         paths, axes = self.volatility(kind, level), _panels(self._series.names, ax)
         for i, panel in enumerate(axes):
             path = paths.iloc[:, 3 * i : 3 * i + 3].set_axis(["mean", "lower", "upper"], axis=1)
-            _plot_volatility(panel, path, self._series.values[:, i], f"{kind} volatility")
+            draw_volatility(panel, path, self._series.values[:, i], f"{kind} volatility")
         return axes[0] if len(axes) == 1 else axes
 
     @cached_property
     def _own_paths(self) -> np.ndarray:
-        return _path_moments(self, self._series.values)
+        return path_moments(self, self._series.values)
 
 # %% ../../nbs/whittle/results.ipynb #47c9d5c2
 def _panels(names: list, ax: Axes | None) -> list[Axes]:
     if len(names) == 1:
-        return [_axes(ax)]
+        return [house_axes(ax)]
     if ax is not None:
         raise DataError("Several series need a panel each: leave out ax.")
-    axes = _axes_grid(len(names), 1, (6.5, 2.3))
+    axes = axes_grid(len(names), 1, (6.5, 2.3))
     for panel, name in zip(axes, names):
-        panel.set_title(_label(name))
+        panel.set_title(inert_text(name))
     return axes
 
 

@@ -12,17 +12,18 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from .likelihood import _Likelihood
-from .spectra import _Gaussian
+from ..core.compilation import compiled
+from .likelihood import Likelihood
+from .spectra import Gaussian
 
 # %% ../../nbs/whittle/rvga.ipynb #72e66651
 _Rule = tuple[np.ndarray, np.ndarray]  # standard normal points, a row each, and their weights
 
 
 @cache
-def _quadrature(size: int) -> _Rule:
+def quadrature(size: int) -> _Rule:
+    """Points and weights that integrate against a standard normal in `size` dimensions."""
     if size <= 2:
         points, weights = np.polynomial.hermite_e.hermegauss(5)
         products = np.prod(list(product(weights / weights.sum(), repeat=size)), axis=1)
@@ -35,12 +36,13 @@ def _quadrature(size: int) -> _Rule:
     return points, np.repeat([4, (size - 2) ** 2 / 2**size], [len(axes), len(corners)]) / (size + 2) ** 2
 
 
-def _monte_carlo(size: int, count: int, rng: np.random.Generator) -> _Rule:
+def monte_carlo(size: int, count: int, rng: np.random.Generator) -> _Rule:
+    """Random points with equal weights, in place of a quadrature rule."""
     return rng.standard_normal((count, size)), np.full(count, 1 / count)
 
 # %% ../../nbs/whittle/rvga.ipynb #b597b7e5
-@njit(cache=__name__ != "__main__", error_model="numpy")
-def _inverse_root(precision: np.ndarray) -> np.ndarray:
+@compiled
+def inverse_root(precision: np.ndarray) -> np.ndarray:
     """The inverse of the Cholesky factor. Its last element is not finite unless the factor exists."""
     size = len(precision)
     lower, root = np.zeros((size, size)), np.zeros((size, size))
@@ -57,8 +59,8 @@ def _inverse_root(precision: np.ndarray) -> np.ndarray:
     return root
 
 
-@njit(cache=__name__ != "__main__", error_model="numpy")
-def _update(
+@compiled
+def rvga_update(
     mean: np.ndarray,
     precision: np.ndarray,
     gradient: np.ndarray,
@@ -68,39 +70,40 @@ def _update(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     """The new mean, precision and root, and the part of `share` that was safe to take."""
     for _ in range(60):
-        if 0 < _inverse_root(precision / 2 - share * hessian)[-1, -1] < np.inf:
+        if 0 < inverse_root(precision / 2 - share * hessian)[-1, -1] < np.inf:
             sharper = precision - share * hessian
-            root = _inverse_root(sharper)
+            root = inverse_root(sharper)
             move = np.dot(np.dot(root, gradient), root)
             if share * np.sqrt(np.dot(move, np.dot(precision, move))) <= max_move:
                 return mean + share * move, sharper, root, share
         share /= 2
-    return mean, precision, _inverse_root(precision), 0.0
+    return mean, precision, inverse_root(precision), 0.0
 
 # %% ../../nbs/whittle/rvga.ipynb #290e7fcc
 class _Pass(NamedTuple):
-    posterior: _Gaussian
+    posterior: Gaussian
     trajectory: np.ndarray  # the mean before the first update and after each
     complete: bool
 
 
-def _rvga(
-    likelihood: _Likelihood,
-    prior: _Gaussian,
+def rvga_pass(
+    likelihood: Likelihood,
+    prior: Gaussian,
     edges: np.ndarray,
     rule: Callable[[], _Rule],
     n_damp: int = 5,
     damping_steps: int = 100,
     max_move: float = 1e6,
 ) -> _Pass:
+    """One pass of R-VGA through the blocks of frequencies."""
     mean, precision = prior.mean, np.linalg.inv(prior.cov)
-    root, trajectory, complete = _inverse_root(precision), [mean], True
+    root, trajectory, complete = inverse_root(precision), [mean], True
     for start, stop in zip(edges[:-1].tolist(), edges[1:].tolist()):
         steps, left = damping_steps if start < n_damp else 1, 1.0
         for _ in range(steps + 300):
             points, weights = rule()
             gradient, hessian = likelihood.slopes(mean + points.dot(root), weights, start, stop)
-            mean, precision, root, taken = _update(
+            mean, precision, root, taken = rvga_update(
                 mean, precision, gradient, hessian, min(left, 1 / steps), max_move
             )
             left -= taken
@@ -108,4 +111,4 @@ def _rvga(
                 break
         complete &= left < 1e-9
         trajectory.append(mean)
-    return _Pass(_Gaussian(mean, root.T @ root), np.array(trajectory), complete)
+    return _Pass(Gaussian(mean, root.T @ root), np.array(trajectory), complete)

@@ -12,16 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.errors import DataError, _check_choice, _check_count
-from ..core.model import _generator, _Seed
+from ..core.errors import DataError, check_choice, check_count
+from ..core.model import Seed, make_generator
 
 # %% ../../nbs/whittle/spectra.ipynb #717092d3
-class _Gaussian(NamedTuple):
+class Gaussian(NamedTuple):
     mean: np.ndarray
     cov: np.ndarray
 
 
-def _gaussian(mean: Any, cov: Any, size: int) -> _Gaussian:
+def make_gaussian(mean: Any, cov: Any, size: int) -> Gaussian:
     """A checked prior. `cov` is a matrix or its diagonal."""
     try:
         mean, cov = np.array(mean, dtype=float, ndmin=1), np.array(cov, dtype=float, ndmin=1)
@@ -34,7 +34,7 @@ def _gaussian(mean: Any, cov: Any, size: int) -> _Gaussian:
             f"The prior needs {size} means, and {size} positive variances or a positive definite covariance "
             "matrix, all on the unconstrained scale."
         )
-    return _Gaussian(mean, cov)
+    return Gaussian(mean, cov)
 
 # %% ../../nbs/whittle/spectra.ipynb #d2f25c69
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +54,7 @@ class Spectrum:
     def __post_init__(self) -> None:
         if not (callable(self.density) and callable(self.natural)):
             raise DataError("A Spectrum's density(theta, omega) and natural(thetas) must be functions.")
-        prior = _gaussian(self.prior_mean, self.prior_cov, len(self.names))
+        prior = make_gaussian(self.prior_mean, self.prior_cov, len(self.names))
         object.__setattr__(self, "names", tuple(self.names))
         object.__setattr__(self, "prior_mean", prior.mean)
         object.__setattr__(self, "prior_cov", prior.cov)
@@ -63,7 +63,7 @@ class Spectrum:
         return f"Spectrum({', '.join(self.names)})"
 
 # %% ../../nbs/whittle/spectra.ipynb #4079fec3
-_LOG_CHI2_MEAN, _LOG_CHI2_VARIANCE = -np.euler_gamma - np.log(2), np.pi**2 / 2
+LOG_CHI2_MEAN, LOG_CHI2_VARIANCE = -np.euler_gamma - np.log(2), np.pi**2 / 2
 
 
 def _gain(phi: float, omega: np.ndarray) -> np.ndarray:
@@ -76,23 +76,25 @@ def _ar1_noise_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
 
 
 def _sv_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    return np.exp(theta[1]) / _gain(np.tanh(theta[0]), omega) + _LOG_CHI2_VARIANCE
+    return np.exp(theta[1]) / _gain(np.tanh(theta[0]), omega) + LOG_CHI2_VARIANCE
 
 
-def _ar1_natural(thetas: np.ndarray) -> np.ndarray:
+def ar1_natural(thetas: np.ndarray) -> np.ndarray:
+    """The persistence and standard deviations, from the unconstrained scale."""
     return np.column_stack([np.tanh(thetas[:, 0]), np.exp(thetas[:, 1:] / 2)])
 
 # %% ../../nbs/whittle/spectra.ipynb #f84bd53f
-def _bivariate_natural(thetas: np.ndarray) -> np.ndarray:
+def bivariate_natural(thetas: np.ndarray) -> np.ndarray:
+    """The persistences and the shocks' covariance, from the unconstrained scale."""
     l11, l22, l21 = np.exp(thetas[:, 2]), np.exp(thetas[:, 3]), thetas[:, 4]
     return np.column_stack([np.tanh(thetas[:, :2]), l11**2, l11 * l21, l21**2 + l22**2])
 
 
 def _bivariate_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    phi1, phi2, s11, s21, s22 = _bivariate_natural(theta[None])[0]
+    phi1, phi2, s11, s21, s22 = bivariate_natural(theta[None])[0]
     transfer = 1 / (1 - np.outer(np.exp(-1j * omega), [phi1, phi2]))
     signal = transfer[:, :, None] * np.array([[s11, s21], [s21, s22]]) * transfer[:, None, :].conj()
-    return signal + _LOG_CHI2_VARIANCE * np.eye(2)
+    return signal + LOG_CHI2_VARIANCE * np.eye(2)
 
 # %% ../../nbs/whittle/spectra.ipynb #d4955dfb
 def _arfima_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
@@ -106,17 +108,17 @@ def _arfima_natural(thetas: np.ndarray) -> np.ndarray:
     return np.column_stack([bounded, np.exp(thetas[:, 3] / 2), 2 + np.exp(thetas[:, 4])])
 
 # %% ../../nbs/whittle/spectra.ipynb #9c5322cd
-_SPECTRA = {
+SPECTRA = {
     "ar1_noise": Spectrum(
-        _ar1_noise_density, ("phi", "sigma_eta", "sigma_eps"), [0, -1, -1], [1, 1, 1], _ar1_natural
+        _ar1_noise_density, ("phi", "sigma_eta", "sigma_eps"), [0, -1, -1], [1, 1, 1], ar1_natural
     ),
-    "sv": Spectrum(_sv_density, ("phi", "sigma_eta"), [2, -3], [0.5, 0.5], _ar1_natural),
+    "sv": Spectrum(_sv_density, ("phi", "sigma_eta"), [2, -3], [0.5, 0.5], ar1_natural),
     "bivariate_sv": Spectrum(
         _bivariate_density,
         ("phi_11", "phi_22", "sigma_eta_11", "sigma_eta_21", "sigma_eta_22"),
         [2, 2, -2, -3, 0],
         [0.5, 0.5, 0.5, 0.05, 0.05],
-        _bivariate_natural,
+        bivariate_natural,
     ),
     "arfima_t": Spectrum(
         _arfima_density,
@@ -126,7 +128,7 @@ _SPECTRA = {
         _arfima_natural,
     ),
 }
-_VOLATILITY_MODELS = ("sv", "bivariate_sv")
+VOLATILITY_MODELS = ("sv", "bivariate_sv")
 
 # %% ../../nbs/whittle/spectra.ipynb #590b8371
 def _autoregression(rng: np.random.Generator, n: int, phi: np.ndarray, cov: np.ndarray) -> np.ndarray:
@@ -172,21 +174,21 @@ _SIMULATORS: dict[str, tuple[Callable[..., np.ndarray], dict[str, float]]] = {
     "sv": (_draw_sv, {"phi": 0.99, "sigma_eta": 0.4, "kappa": 2.0}),
     "bivariate_sv": (
         _draw_bivariate,
-        dict(zip(_SPECTRA["bivariate_sv"].names, [0.99, 0.98, 0.02, 0.005, 0.01])),
+        dict(zip(SPECTRA["bivariate_sv"].names, [0.99, 0.98, 0.02, 0.005, 0.01])),
     ),
     "arfima_t": (_draw_arfima, {"phi": 0.3, "theta": 0.7, "d": 0.25, "sigma_eta": 1.0, "nu": 4.0}),
 }
 _RANGES = {"phi": (-1, 1), "d": (-0.5, 0.5), "nu": (2, np.inf), "kappa": (0, np.inf)}
 
 
-def simulate(model: str, n: int, seed: _Seed = 0, **params: float) -> np.ndarray:
+def simulate(model: str, n: int, seed: Seed = 0, **params: float) -> np.ndarray:
     """`n` observations from a built-in model. Parameters that are not given take the paper's values."""
-    _check_choice("model", model, _SIMULATORS)
-    _check_count("n", n)
+    check_choice("model", model, _SIMULATORS)
+    check_count("n", n)
     draw, defaults = _SIMULATORS[model]
     for name, value in params.items():
-        _check_choice("parameter", name, defaults)
+        check_choice("parameter", name, defaults)
         low, high = _RANGES.get(name.split("_")[0], (-np.inf, np.inf))
         if not low < value < high:
             raise DataError(f"{name} must lie strictly between {low} and {high}, not at {value!r}.")
-    return draw(_generator(seed), n, *(defaults | params).values())
+    return draw(make_generator(seed), n, *(defaults | params).values())

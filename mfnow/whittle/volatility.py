@@ -7,15 +7,15 @@ __all__ = []
 
 # %% ../../nbs/whittle/volatility.ipynb #b3ad76dc
 import numpy as np
-from numba import njit
 
-from .spectra import _ar1_natural, _bivariate_natural
+from ..core.compilation import compiled
+from .spectra import ar1_natural, bivariate_natural
 
 # %% ../../nbs/whittle/volatility.ipynb #47a075f5
 _POINTS, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
 
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _observe(m: float, v: float, z: float) -> tuple[float, float]:
     """The mean and variance of x ~ N(m, v) after a log square `z`."""
     level = max(np.log(v / 2) + z - m + v / 2, -500.0)
@@ -32,7 +32,7 @@ def _observe(m: float, v: float, z: float) -> tuple[float, float]:
     return m - v / 2 + w + first / total, second / total - (first / total) ** 2
 
 # %% ../../nbs/whittle/volatility.ipynb #0da0e519
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _filter(
     z: np.ndarray, phi: np.ndarray, shock: np.ndarray, others: np.ndarray, moments: np.ndarray
 ) -> np.ndarray:
@@ -68,7 +68,7 @@ def _filter(
     return updates
 
 # %% ../../nbs/whittle/volatility.ipynb #3d99b5ed
-@njit(cache=__name__ != "__main__", error_model="numpy")
+@compiled
 def _smooth(updates: np.ndarray, phi: np.ndarray, moments: np.ndarray) -> np.ndarray:
     """Fill in the smoothed `moments`. Returns those of each state given all returns but its own."""
     n, d = updates.shape[:2]
@@ -99,23 +99,23 @@ def _smooth(updates: np.ndarray, phi: np.ndarray, moments: np.ndarray) -> np.nda
     return others
 
 # %% ../../nbs/whittle/volatility.ipynb #8973be53
-_PATHS = ("predicted", "filtered", "smoothed")
+PATH_KINDS = ("predicted", "filtered", "smoothed")
 
 
 def _state_equation(theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The diagonal of Phi, kept off the unit root, and Sigma."""
     if len(theta) == 2:
-        phi, sigma = _ar1_natural(theta[None])[0]
+        phi, sigma = ar1_natural(theta[None])[0]
         phis, shock = [phi], [[sigma**2]]
     else:
-        *phis, s11, s21, s22 = _bivariate_natural(theta[None])[0]
+        *phis, s11, s21, s22 = bivariate_natural(theta[None])[0]
         shock = [[s11, s21], [s21, s22]]
     return np.clip(phis, -1 + 1e-7, 1 - 1e-7), np.array(shock) + 1e-12 * np.eye(len(phis))
 
 
-def _log_variances(z: np.ndarray, thetas: np.ndarray) -> np.ndarray:
+def log_variances(z: np.ndarray, thetas: np.ndarray) -> np.ndarray:
     """The moments of x given log squares (T, d), NaN where missing: (path, mean or variance, T, d)."""
-    z, moments = np.array(z, order="C"), np.empty((len(_PATHS), 2, *z.shape))
+    z, moments = np.array(z, order="C"), np.empty((len(PATH_KINDS), 2, *z.shape))
     pooled = np.zeros_like(moments)
     for theta in thetas:
         phi, shock = _state_equation(theta)
