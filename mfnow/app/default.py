@@ -13,7 +13,20 @@ from ..statespace.model import FactorModel
 
 # %% ../../nbs/app/default.ipynb #72eec10c
 def default_model() -> Combination:
-    """A combination that adapts to any panel: one indicator or hundreds, at any frequencies."""
+    """A combination that adapts to any panel: one indicator or hundreds, at any frequencies.
+
+    Returns
+    -------
+    Combination
+        A model like any other: fit it, backtest it, or put it in a larger combination.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.default_model()
+    >>> "bridge" in model.models
+    True
+    """
     factor = FactorModel(outliers=True, min_variance=0.2)
     members = {"bridge": Bridge(), "ridge_midas": RidgeMIDAS(), "factor": factor}
     return Combination(members, weights=(0.5, 0.25, 0.25), volatility=True, skip_failures=True)

@@ -133,7 +133,22 @@ def _scale_ratios(errors: np.ndarray, steps: int, scale_of: Callable[[np.ndarray
 # %% ../../nbs/combine/combination.ipynb #4ada2bac
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CombinationFit(Fit):
-    """A fitted combination. `members` holds each model's own fit, and `params` the weights."""
+    """An estimated `Combination`, and a `Fit`.
+
+    Attributes
+    ----------
+    members : Mapping[str, Fit]
+        Each model's own fit, by name.
+    params : Series
+        The weights.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.Combination([mf.AR(1), mf.Mean()]).fit(mf.datasets.us_macro().as_of("2019"), "GDPC1")
+    >>> fit.params.to_dict()
+    {'AR': 0.5, 'Mean': 0.5}
+    """
 
     members: Mapping[str, Fit]
     _means: np.ndarray
@@ -149,7 +164,18 @@ class CombinationFit(Fit):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Each member's forecast, sized by its weight, around the combined one."""
+        """Each member's forecast, sized by its weight, around the combined one.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         ax = house_axes(ax, (6.5, 1.2 + 0.25 * len(self.members)))
         table = self.member_table()[::-1]
         ax.axvline(self.point, color=GREY, linestyle="--")
@@ -239,10 +265,33 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
 class Combination(Model[CombinationFit]):
     """A weighted average of `models`, a list or a dict by name, with bootstrap intervals.
 
-    `weights` is "equal", "inverse_mse", "discounted_mse" (by `discount` a period), "epa", or numbers.
-    `volatility=True` scales past errors to today's volatility. A function in its place takes the n errors and
-    returns n + 1 scales, each from the errors before it.
-    With `skip_failures`, a member that cannot use the data is left out with a warning.
+    Parameters
+    ----------
+    models : Mapping[str, Model] | Sequence[Model]
+        The members, by name. Those in a list are named after their class.
+    weights : str | Mapping[str, float] | Sequence[float]
+        "equal", "inverse_mse", "discounted_mse", or "epa" (equal among those that a test cannot tell from the
+        best). Or numbers, in order or by name, which are scaled to sum to one.
+    residuals : str
+        The past errors behind the weights and intervals: "in_sample", "loo" (each period left out, for
+        members that offer it), or "out_of_sample" (refits on what was known then).
+    volatility : bool | Callable[[ndarray], ndarray]
+        True scales past errors to today's volatility. A function takes the n errors and returns n + 1 scales,
+        each from the errors before it.
+    discount : float
+        For "discounted_mse", what an error counts against one a period later.
+    holdout : int
+        For "out_of_sample", the number of periods to refit.
+    skip_failures : bool
+        Whether a member that cannot use the data is left out with a warning, rather than raising.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.Combination({"ar": mf.AR(1), "midas": mf.MIDAS({"INDPRO": 3})}, weights=[1, 3])
+    >>> now = mf.nowcast(mf.datasets.us_macro(), "GDPC1", as_of="2019-11-15", model=model)
+    >>> now.components["weight"].to_dict()
+    {'ar': 0.25, 'midas': 0.75}
     """
 
     models: Mapping[str, Model] | Sequence[Model]

@@ -12,15 +12,45 @@ from numbers import Integral
 
 # %% ../../nbs/core/errors.ipynb #76de4bdd
 class DataError(ValueError):
-    """The data or the settings cannot be used; the message says why and what to do."""
+    """The data or the settings cannot be used; the message says why and what to do.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> try:
+    ...     mf.AR(-1)
+    ... except mf.DataError as error:
+    ...     print(error)
+    p must be a whole number of at least 0, not -1.
+    """
 
 
 class DataWarning(UserWarning):
-    """The data were used, but something was left out or looks wrong."""
+    """The data were used, but something was left out or looks wrong.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", mf.DataWarning)  # stop, rather than leave a series out
+    ...     fit = mf.AR(1).fit(mf.datasets.us_macro(), "GDPC1")
+    """
 
 
 class ConvergenceWarning(UserWarning):
-    """An iterative fit stopped before it converged."""
+    """An iterative fit stopped before it converged.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", mf.ConvergenceWarning)
+    ...     fit = mf.AR(1).fit(mf.datasets.us_macro(), "GDPC1")
+    >>> fit.converged  # says so even when the warning is off
+    True
+    """
 
 # %% ../../nbs/core/errors.ipynb #900e1d30
 def check_choice(what: str, value: object, choices: Iterable[str]) -> None:

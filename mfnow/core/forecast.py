@@ -28,7 +28,39 @@ INTERVAL_LEVELS = (0.68, 0.9, 0.95)
 # %% ../../nbs/core/forecast.ipynb #0d844f92
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forecast:
-    """The predictive distribution of `target`, summed over the `span` periods that end at `period`."""
+    """The predictive distribution of `target`, summed over the `span` periods that end at `period`.
+
+    Attributes
+    ----------
+    target : str
+        The name of the series.
+    period : Period
+        The period predicted, or the last of the `span`.
+    as_of : Timestamp
+        The date of the data behind it.
+    mean : float
+        The point forecast, on the target's transformed scale.
+    draws : ndarray
+        Draws from the predictive distribution.
+    span : int
+        The number of periods that are summed.
+    model : str
+        The model, as it prints.
+    components : DataFrame | None
+        The mean and weight of each member of a combination.
+    history : Series | None
+        The target as known at `as_of`.
+    notes : tuple[str, ...]
+        What was filled in, left out or looked wrong.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> now = mf.nowcast(mf.datasets.us_macro(), "GDPC1", model=mf.AR(1))
+    >>> lower, upper = now.interval(0.9)
+    >>> str(now.period), lower < now.mean < upper
+    ('2026Q3', True)
+    """
 
     target: str
     period: pd.Period
@@ -37,8 +69,8 @@ class Forecast:
     draws: np.ndarray
     span: int = 1
     model: str = ""
-    components: pd.DataFrame | None = None  # the mean and weight of each member
-    history: pd.Series | None = None  # the target as known at `as_of`
+    components: pd.DataFrame | None = None
+    history: pd.Series | None = None
     notes: tuple[str, ...] = ()
 
     @property
@@ -47,7 +79,18 @@ class Forecast:
         return float(self.draws.std())
 
     def quantile(self, q: ArrayLike) -> Any:
-        """The quantile at probability `q`, or an array of them."""
+        """The quantile at probability `q`, or an array of them.
+
+        Parameters
+        ----------
+        q : ArrayLike
+            A probability from 0 to 1, or several.
+
+        Returns
+        -------
+        float or ndarray
+            A quantile for each.
+        """
         probabilities = np.asarray(q, dtype=float)
         if not np.all((probabilities >= 0) & (probabilities <= 1)):
             raise DataError(f"A quantile needs a probability from 0 to 1, such as 0.05, not {q!r}.")
@@ -55,21 +98,56 @@ class Forecast:
         return quantiles if probabilities.ndim else float(quantiles)
 
     def interval(self, level: float = 0.9) -> tuple[float, float]:
-        """The lower and upper ends of the central interval with probability `level`."""
+        """The lower and upper ends of the central interval with probability `level`.
+
+        Parameters
+        ----------
+        level : float
+            The probability, such as 0.9.
+
+        Returns
+        -------
+        tuple[float, float]
+            The lower end and the upper.
+        """
         if not 0 < level < 1:
             raise DataError(f"An interval needs a level between 0 and 1, such as 0.9, not {level!r}.")
         lower, upper = self.quantile([(1 - level) / 2, (1 + level) / 2])
         return float(lower), float(upper)
 
     def to_frame(self, levels: tuple[float, ...] = INTERVAL_LEVELS) -> pd.DataFrame:
-        """One row: target, period, as_of, mean, std, lower_68, upper_68, and so on."""
+        """One row: target, period, as_of, mean, std, lower_68, upper_68, and so on.
+
+        Parameters
+        ----------
+        levels : tuple[float, ...]
+            The probabilities of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            One row, so that several forecasts stack with `pd.concat`.
+        """
         row = {name: getattr(self, name) for name in ("target", "period", "as_of", "mean", "std")}
         for level in levels:
             row[f"lower_{100 * level:g}"], row[f"upper_{100 * level:g}"] = self.interval(level)
         return pd.DataFrame([row])
 
     def plot(self, ax: Axes | None = None, periods: int = 12) -> Axes:
-        """A fan chart that follows the last `periods` known values."""
+        """A fan chart that follows the last `periods` known values.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        periods : int
+            How many published values to show.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return _fan_chart(self, house_axes(ax), periods)
 
     def __repr__(self) -> str:

@@ -27,14 +27,39 @@ __all__ = ['Task', 'Fit', 'RegressionFit', 'Model']
 # %% ../../nbs/core/model.ipynb #d7fce1b2
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task:
-    """Predict the sum of `target` over the `span` unpublished periods that end at `period`."""
+    """Predict the sum of `target` over the `span` unpublished periods that end at `period`.
+
+    `Model.fit` builds it, and hands it to `estimate`.
+
+    Attributes
+    ----------
+    data : Panel
+        What may be used. The target is cut off before the periods predicted.
+    target : str
+        The name of the series to predict.
+    period : Period
+        The last period of the sum.
+    steps : int
+        The number of periods from the target's last known one to `period`.
+    span : int
+        The number of unpublished periods in the sum.
+    known : tuple[float, ...]
+        The published start of the span that was asked for. The forecast adds it to the model's sum.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> task = mf.AR(1).fit(mf.datasets.us_macro(), "GDPC1", "2026Q4").task
+    >>> task.steps, str(task.history.index[-1])
+    (2, '2026Q2')
+    """
 
     data: PanelLike
     target: str
     period: pd.Period
-    steps: int  # from the target's last known period to `period`
+    steps: int
     span: int
-    known: tuple[float, ...] = ()  # the published start of the span that was asked for
+    known: tuple[float, ...] = ()
 
     @property
     def history(self) -> pd.Series:
@@ -119,11 +144,45 @@ def _plot_fitted(fit: Fit, ax: Axes) -> Axes:
 # %% ../../nbs/core/model.ipynb #22b554eb
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit:
-    """A model estimated for one task."""
+    """A model estimated for one task.
+
+    `Model.fit` returns one. Build one yourself only in the `estimate` of your own model. Each argument is
+    also an attribute.
+
+    Parameters
+    ----------
+    model : Model
+        The settings that were estimated.
+    task : Task
+        What it predicts.
+    point : float
+        The forecast of the task's unpublished sum.
+    residuals : Series
+        The errors in the sample, by period. By default the forecast's draws resample them.
+    loo_residuals : Series | None
+        Errors from fits that left each period out. Where given, they are resampled instead.
+    params : Series
+        The estimates, by name.
+    recursion : Recursion | None
+        The dynamics of an iterated model, whose shocks are then resampled step by step.
+    converged : bool
+        Whether the estimation converged.
+    notes : tuple[str, ...]
+        What was filled in, left out or looked wrong.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.AR(1).fit(mf.datasets.us_macro(), "GDPC1")
+    >>> list(fit.params.index)
+    ['intercept', 'ar1']
+    >>> fit.forecast(n_draws=500).draws.shape
+    (500,)
+    """
 
     model: Model
     task: Task
-    point: float  # the forecast of the task's unpublished sum
+    point: float
     residuals: pd.Series
     loo_residuals: pd.Series | None = None
     params: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
@@ -132,11 +191,37 @@ class Fit:
     notes: tuple[str, ...] = ()
 
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        """Draws of the task's unpublished sum. A model with its own distribution overrides this."""
+        """Draws of the task's unpublished sum. A model with its own distribution overrides this.
+
+        Parameters
+        ----------
+        rng : Generator
+            The source of all randomness.
+        n_draws : int
+            The number of draws.
+
+        Returns
+        -------
+        ndarray
+            `n_draws` numbers.
+        """
         return _resample(self, rng, n_draws)
 
-    def forecast(self, seed: Seed = 0, n_draws: int = 10_000) -> Forecast:
-        """The forecast, with `n_draws` draws that depend only on `seed`."""
+    def forecast(self, seed: int | np.random.Generator = 0, n_draws: int = 10_000) -> Forecast:
+        """The forecast, with `n_draws` draws that depend only on `seed`.
+
+        Parameters
+        ----------
+        seed : int | Generator
+            The source of all randomness: the same seed gives the same draws.
+        n_draws : int
+            The number of draws.
+
+        Returns
+        -------
+        Forecast
+            The mean, the draws and the intervals.
+        """
         check_count("n_draws", n_draws)
         return _to_forecast(self, self.draw(make_generator(seed), n_draws))
 
@@ -153,20 +238,53 @@ class Fit:
             type(self.model).__name__, facts | self.summary_facts(), self.summary_table(), self.notes
         )
 
-    def plot(self, ax: Axes | None = None) -> Any:
-        """Fitted values against the target."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Fitted values against the target.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return _plot_fitted(self, house_axes(ax))
 
     def exact_news(self, revised: PanelLike, new: Task) -> pd.DataFrame | None:
         """Each series' impact at fixed parameters, or None to have `mf.news` replay the releases.
 
-        `revised` holds this fit's periods with their newest values, and `new.data` adds the releases.
-        The table has a row per series and the columns "releases" and "revisions".
+        Parameters
+        ----------
+        revised : Panel
+            This fit's periods, with their newest values.
+        new : Task
+            The same task, on data that add the releases.
+
+        Returns
+        -------
+        DataFrame | None
+            A row per series, and the columns "releases" and "revisions".
         """
         return None
 
     def expected_values(self, revised: PanelLike, new: Task) -> Mapping[str, pd.Series]:
-        """By series, what the fit expects of the values in `new.data`, knowing only `revised`."""
+        """By series, what the fit expects of the values in `new.data`, knowing only `revised`.
+
+        Parameters
+        ----------
+        revised : Panel
+            This fit's periods, with their newest values.
+        new : Task
+            The same task, on data that add the releases.
+
+        Returns
+        -------
+        Mapping[str, Series]
+            By series, the expected values by period. Empty if the model expects nothing.
+        """
         return {}
 
     def summary_facts(self) -> dict[str, Any]:
@@ -190,12 +308,36 @@ class Fit:
 # %% ../../nbs/core/model.ipynb #708eecbe
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RegressionFit(Fit):
-    """A fit with `lag_coefs`: for each series, its coefficients from lag 0 backwards."""
+    """A `Fit` of a regression on lags.
+
+    Attributes
+    ----------
+    lag_coefs : Mapping[str, ndarray]
+        For each series, its coefficients from lag 0 backwards.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.AR(2).fit(mf.datasets.us_macro(), "GDPC1")
+    >>> fit.lag_coefs["GDPC1"].shape
+    (2,)
+    """
 
     lag_coefs: Mapping[str, np.ndarray]
 
-    def plot(self, ax: Axes | None = None) -> Any:
-        """The lag coefficients: a panel per series, or all on `ax`."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The lag coefficients: a panel per series, or all on `ax`.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            `ax`, or the first panel.
+        """
         axes = (
             axes_grid(max(len(self.lag_coefs), 1)) if ax is None else [house_axes(ax)] * len(self.lag_coefs)
         )
@@ -266,7 +408,21 @@ _FitT = TypeVar("_FitT", bound=Fit, covariant=True)
 # %% ../../nbs/core/model.ipynb #7f9b8388
 @dataclass(frozen=True)
 class Model(Generic[_FitT]):
-    """Settings and nothing else. A subclass is a frozen dataclass that defines `estimate`."""
+    """Settings and nothing else. A subclass is a frozen dataclass that defines `estimate`.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Median(mf.Model):
+    ...     def estimate(self, task):
+    ...         sums = task.history.rolling(task.span).sum().dropna()
+    ...         point = sums.median()
+    ...         return mf.Fit(model=self, task=task, point=point, residuals=sums - point)
+    >>> mf.nowcast(mf.datasets.us_macro(), "GDPC1", model=Median()).model
+    'Median()'
+    """
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -276,14 +432,42 @@ class Model(Generic[_FitT]):
     def check_settings(self) -> None:
         """Refuse bad settings when the model is built."""
 
-    def fit(self, data: PanelLike, target: str, period: Any = None, span: int = 1) -> _FitT:
+    def fit(
+        self, data: PanelLike, target: str, period: str | pd.Period | None = None, span: int = 1
+    ) -> _FitT:
         """Estimate on `data` to predict `target`, summed over the `span` periods that end at `period`.
 
-        `period=None` is the first period after the target's last known value.
+        Parameters
+        ----------
+        data : Panel
+            The target and its indicators. For a past date, pass `data.as_of(date)`.
+        target : str
+            The name of the series to predict.
+        period : str | Period | None
+            The period to predict, such as "2026Q3". By default, the first after the target's last known
+            value.
+        span : int
+            Predict the sum of this many periods, ending at `period`.
+
+        Returns
+        -------
+        Fit
+            A new object, whose `forecast()` gives the prediction. The model itself does not change.
         """
         check_panel(data)
         return self.estimate(data.task(target, period, span))
 
     def estimate(self, task: Task) -> _FitT:
-        """The model's own work: everything it learns must come from `task.data`."""
+        """The model's own work: everything it learns must come from `task.data`.
+
+        Parameters
+        ----------
+        task : Task
+            The data, the target and the period.
+
+        Returns
+        -------
+        Fit
+            The point forecast and the past errors, at least.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define estimate(task).")

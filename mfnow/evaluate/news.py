@@ -8,7 +8,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -133,7 +133,45 @@ def _split(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
 # %% ../../nbs/evaluate/news.ipynb #ce5e4d50
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class News:
-    """Why a nowcast moved: `impacts` and `reestimation` add up to `new - old`."""
+    """Why a nowcast moved: `impacts` and `reestimation` add up to `new - old`.
+
+    Attributes
+    ----------
+    target : str
+        The name of the series.
+    period : Period
+        The period predicted.
+    span : int
+        The number of periods that are summed.
+    old_date : Timestamp
+        The date of the old data.
+    new_date : Timestamp
+        The date of the new data.
+    old : float
+        The nowcast from the old data.
+    new : float
+        The nowcast from the new data.
+    impacts : DataFrame
+        A row per series, and the columns "releases" and "revisions".
+    reestimation : float
+        The part that comes from estimating the model again.
+    releases : DataFrame
+        A row per new value: series, period, value and, if the model has one, expected.
+    exact : bool
+        Whether the impacts are weights times surprises, rather than an attribution.
+    published : float | None
+        The target itself, if the new data have it.
+    notes : tuple[str, ...]
+        What was filled in, left out or looked wrong.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"])
+    >>> change = mf.news(mf.Bridge(), data.as_of("2019-11-01"), data.as_of("2019-11-30"), "GDPC1")
+    >>> list(change.impacts.columns)
+    ['releases', 'revisions']
+    """
 
     target: str
     period: pd.Period
@@ -142,15 +180,28 @@ class News:
     new_date: pd.Timestamp
     old: float
     new: float
-    impacts: pd.DataFrame  # a row per series: releases, revisions
+    impacts: pd.DataFrame
     reestimation: float
-    releases: pd.DataFrame  # a row per new value: series, period, value, and perhaps expected
-    exact: bool  # whether the impacts are weights times surprises, rather than an attribution
-    published: float | None = None  # the target itself, if the new panel has it
+    releases: pd.DataFrame
+    exact: bool
+    published: float | None = None
     notes: tuple[str, ...] = ()
 
     def plot(self, ax: Axes | None = None, most: int = 10) -> Axes:
-        """A waterfall from the old nowcast to the new. The `most` largest impacts get a bar each."""
+        """A waterfall from the old nowcast to the new.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        most : int
+            How many of the largest impacts get a bar each.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         check_count("most", most)
         return _waterfall(self, _bars(self, most), ax)
 
@@ -252,10 +303,40 @@ def _remarks(path: _Path, published: float | None) -> tuple[str, ...]:
     return tuple(notes if path.steps else [*notes, "No data that the nowcast may use have changed."])
 
 # %% ../../nbs/evaluate/news.ipynb #ca2aed67
-def news(model: Model, old: Panel, new: Panel, target: str, period: Any = None, span: int = 1) -> News:
+def news(
+    model: Model, old: Panel, new: Panel, target: str, period: str | pd.Period | None = None, span: int = 1
+) -> News:
     """Split the change in `model`'s nowcast of `target`, from the `old` panel to the `new`.
 
-    `period=None` is the first period after the target's last value in `new`.
+    Parameters
+    ----------
+    model : Model
+        Any model.
+    old : Panel
+        The earlier data, such as `data.as_of("2019-11-01")`.
+    new : Panel
+        The later data.
+    target : str
+        The name of the series to predict.
+    period : str | Period | None
+        The period to predict. By default, the first after the target's last value in `new`.
+    span : int
+        Predict the sum of this many periods, ending at `period`.
+
+    Returns
+    -------
+    News
+        The two nowcasts, and each series' share of the change.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"])
+    >>> change = mf.news(mf.Bridge(), data.as_of("2019-11-01"), data.as_of("2019-11-30"), "GDPC1")
+    >>> explained = change.impacts.to_numpy().sum() + change.reestimation
+    >>> bool(np.isclose(explained, change.new - change.old))
+    True
     """
     check_model(model)
     check_panel(old)

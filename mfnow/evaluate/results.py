@@ -180,11 +180,48 @@ def _one_track(test: Backtest, model: str | None, offset: int | None) -> tuple[p
 # %% ../../nbs/evaluate/results.ipynb #92f7a0c7
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Backtest:
-    """The result of `backtest`. `forecasts` has a row per model, period and offset."""
+    """The result of `backtest`, with its scores, tests and pictures.
 
-    forecasts: pd.DataFrame  # a row per model, period and offset
+    Attributes
+    ----------
+    forecasts : DataFrame
+        A row per model, period and offset: as_of, actual, mean, lower_68, upper_68, and so on.
+    target : str
+        The name of the series.
+    models : Mapping[str, str]
+        Each name, and how its model prints.
+    span : int
+        The number of periods that each forecast sums.
+    window : int | None
+        The length of the rolling window, or None for an expanding one.
+    unit : str
+        What the offsets count.
+    release : str
+        Which release of the target is the outcome.
+    seed : int
+        The seed of the draws.
+    levels : tuple[float, ...]
+        The probabilities of the intervals.
+    credits : str
+        The sources of the data.
+    notes : tuple[str, ...]
+        What was filled in, left out or looked wrong.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> test = mf.backtest({"ar": mf.AR(1), "mean": mf.Mean()}, mf.datasets.us_macro(), "GDPC1",
+    ...                    start="2017Q1", end="2019Q4", offsets=[0], progress=False)
+    >>> test.scores()["n"].tolist()
+    [12, 12]
+    >>> test.save("test.jsonl")
+    >>> list(mf.Backtest.load("test.jsonl").compare("ar").columns)
+    ['n', 'ratio', 'statistic', 'pvalue']
+    """
+
+    forecasts: pd.DataFrame
     target: str
-    models: Mapping[str, str]  # each name, and how its model prints
+    models: Mapping[str, str]
     span: int
     window: int | None
     unit: str
@@ -214,14 +251,31 @@ class Backtest:
         return rows[["model", "period", "offset", "as_of", column]].reset_index(drop=True)
 
     def save(self, path: FileName) -> None:
-        """Write the result as JSON Lines, in a format that later versions will keep reading."""
+        """Write the result as JSON Lines, in a format that later versions will keep reading.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file. One that exists is replaced.
+        """
         header = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "forecasts"}
         rows = frame_to_rows(self.forecasts, self.levels)
         write_rows(path, header | {"frequency": self._frequency, "rows": len(rows)}, rows)
 
     @classmethod
     def load(cls, path: FileName) -> Self:
-        """Read a saved result, or the finished part of a checkpoint."""
+        """Read a saved result, or the finished part of a checkpoint.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file from `save`, or a checkpoint.
+
+        Returns
+        -------
+        Backtest
+            The result as it was saved.
+        """
         return cls.from_rows(*read_rows(path))
 
     @classmethod
@@ -238,8 +292,18 @@ class Backtest:
     def scores(self, subperiods: Mapping[str, Any] | None = None, *, log: bool = False) -> pd.DataFrame:
         """RMSE, MAE, QLIKE, CRPS, bias, coverage and width, on the `n` dates common to the models.
 
-        `subperiods`, such as {"crisis": ("2008Q1", "2009Q4"), "calm": None}, adds a level to the index.
-        `log=True` says that the target is a log variance, which matters to QLIKE alone.
+        Parameters
+        ----------
+        subperiods : dict
+            Named ranges to score apart, such as {"crisis": ("2008Q1", "2009Q4"), "calm": None}. Each is
+            (start, end), a list of such pairs, or None for all the rest.
+        log : bool
+            Whether the target is a log variance, which matters to QLIKE alone.
+
+        Returns
+        -------
+        DataFrame
+            A row per model and offset, and per sub-period if any are given.
         """
         rows, measure = common_dates(self.forecasts), partial(score_rows, levels=self.levels, log=log)
         if subperiods is None:
@@ -252,7 +316,19 @@ class Backtest:
     def compare(self, benchmark: str, score: str = "rmse", *, log: bool = False) -> pd.DataFrame:
         """Each other model's `score` as a `ratio` to the benchmark's, with a two-sided Diebold-Mariano test.
 
-        `score` is "rmse", "mae", "qlike" or "crps". A negative statistic favours the model.
+        Parameters
+        ----------
+        benchmark : str
+            The name of the model to compare with.
+        score : str
+            The loss: "rmse", "mae", "qlike" or "crps".
+        log : bool
+            Whether the target is a log variance, which matters to QLIKE alone.
+
+        Returns
+        -------
+        DataFrame
+            A row per model and offset: n, ratio, statistic, pvalue. A negative statistic favours the model.
         """
         check_choice("benchmark", benchmark, self.models)
         rows = _scored(self, score, log)
@@ -268,11 +344,42 @@ class Backtest:
         replications: int = 1000,
         seed: int = 0,
     ) -> pd.DataFrame:
-        """The model confidence set at each offset: those not clearly worse are `included`."""
+        """The model confidence set at each offset: those not clearly worse are `included`.
+
+        Parameters
+        ----------
+        level : float
+            The probability that the set holds the best model.
+        score : str
+            The loss: "rmse", "mae", "qlike" or "crps".
+        log : bool
+            Whether the target is a log variance, which matters to QLIKE alone.
+        replications : int
+            The number of bootstrap samples.
+        seed : int
+            The source of all randomness: the same seed gives the same draws.
+
+        Returns
+        -------
+        DataFrame
+            A row per model and offset: n, the score, pvalue, included.
+        """
         return _confidence_sets(self, level, score, log, replications, seed)
 
     def coverage(self, level: float | None = None) -> pd.DataFrame:
-        """An interval's coverage (by default that nearest 90%), with binomial and Christoffersen p-values."""
+        """An interval's coverage, with binomial and Christoffersen p-values.
+
+        Parameters
+        ----------
+        level : float | None
+            One of the backtest's `levels`. By default, that nearest 90%.
+
+        Returns
+        -------
+        DataFrame
+            A row per model and offset: n, coverage, and the p-values binomial, unconditional, independence
+            and conditional.
+        """
         level = self._level(level)
         return _table(self, common_dates(self.forecasts), partial(_interval_tests, level=level))
 
@@ -284,8 +391,31 @@ class Backtest:
             raise DataError(f"This backtest has the levels {self.levels}. Run it with levels=[{level}].")
         return level
 
-    def select(self, models: Any = None, offsets: Any = None, start: Any = None, end: Any = None) -> Backtest:
-        """The part with these models and offsets (one or several), and periods from `start` to `end`."""
+    def select(
+        self,
+        models: str | Iterable[str] | None = None,
+        offsets: int | Iterable[int] | None = None,
+        start: str | pd.Period | None = None,
+        end: str | pd.Period | None = None,
+    ) -> Backtest:
+        """A part of the backtest.
+
+        Parameters
+        ----------
+        models : str | Iterable[str] | None
+            The names to keep. By default, all.
+        offsets : int | Iterable[int] | None
+            The offsets to keep. By default, all.
+        start : str | Period | None
+            The first period to keep.
+        end : str | Period | None
+            The last period to keep.
+
+        Returns
+        -------
+        Backtest
+            A new result, with the same methods.
+        """
         return replace(self, **_selected(self, models, offsets, start, end))
 
     def summary(self) -> Summary:
@@ -293,12 +423,42 @@ class Backtest:
         return _summarise(self)
 
     def plot(self, ax: Axes | None = None, *, model: str | None = None, offset: int | None = None) -> Axes:
-        """One model's forecasts and bands against the outcomes."""
+        """One model's forecasts and bands against the outcomes.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        model : str | None
+            Its name. By default, the first.
+        offset : int | None
+            By default, the latest.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         rows, title = _one_track(self, model, offset)
         return draw_forecasts(rows, self.levels, f"{self.target}: {title}", house_axes(ax))
 
     def plot_errors(self, ax: Axes | None = None, *, score: str = "rmse", log: bool = False) -> Axes:
-        """Each model's `score` by the days left until the outcome's release."""
+        """Each model's `score` by the days left until the outcome's release.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        score : str
+            The loss: "rmse", "mae", "qlike" or "crps".
+        log : bool
+            Whether the target is a log variance, which matters to QLIKE alone.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return draw_errors(
             _drawable(_scored(self, score, log)), list(self.models), score, log, house_axes(ax)
         )
@@ -306,7 +466,22 @@ class Backtest:
     def plot_cumulative(
         self, ax: Axes | None = None, *, benchmark: str | None = None, offset: int | None = None
     ) -> Axes:
-        """Each model's running sum of squared errors, less the benchmark's if one is named."""
+        """Each model's running sum of squared errors, less the benchmark's if one is named.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        benchmark : str | None
+            The name of the model whose errors are subtracted.
+        offset : int | None
+            By default, the latest.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         rows = _drawable(common_dates(self.select(offsets=offset).forecasts))
         rows = rows[rows["offset"] == rows["offset"].max()]
         if benchmark is not None:
@@ -316,7 +491,24 @@ class Backtest:
     def plot_pit(
         self, ax: Axes | None = None, *, model: str | None = None, offset: int | None = None, bins: int = 10
     ) -> Axes:
-        """A histogram of where the outcomes fell in one model's distributions: flat if it is calibrated."""
+        """A histogram of where the outcomes fell in one model's distributions: flat if it is calibrated.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        model : str | None
+            Its name. By default, the first.
+        offset : int | None
+            By default, the latest.
+        bins : int
+            The number of bars.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         check_count("bins", bins)
         rows, title = _one_track(self, model, offset)
         return draw_pit(rows[rows["failure"] == ""], bins, f"PIT histogram: {title}", house_axes(ax))

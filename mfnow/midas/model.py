@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..core.errors import DataError, check_choice
 from ..core.model import Model, RegressionFit, Task
-from ..data.align import Design, Lags, LagsSetting, align, check_lags
+from ..data.align import Design, Lags, align, check_lags
 from ..data.calendar import DAYS_IN
 from .inference import default_hac_lags, loo_residuals, std_errors
 from .nls import count_params, fit_nls
@@ -27,10 +27,25 @@ __all__ = ['MIDASFit', 'MIDAS']
 # %% ../../nbs/midas/model.ipynb #c127182b
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MIDASFit(RegressionFit):
-    """An estimated `MIDAS`. `lags` holds the length and the weights that each series ended up with."""
+    """An estimated `MIDAS`: a `RegressionFit` with standard errors.
+
+    Attributes
+    ----------
+    lags : Mapping[str, Lags]
+        The length and the weights that each series ended up with.
+    jacobian : ndarray
+        The derivatives of the fitted values by `params`.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.MIDAS({"INDPRO": 3}).fit(mf.datasets.us_macro().as_of("2019-11-15"), "GDPC1")
+    >>> fit.std_errors("hac").index.equals(fit.params.index)
+    True
+    """
 
     lags: Mapping[str, Lags]
-    jacobian: np.ndarray  # of the fitted values, by `params`
+    jacobian: np.ndarray
 
     @property
     def ssr(self) -> float:
@@ -48,7 +63,20 @@ class MIDASFit(RegressionFit):
         return information_criterion("bic", self.ssr, *self.jacobian.shape)
 
     def std_errors(self, kind: str = "classical", lags: int | None = None) -> pd.Series:
-        """`"classical"`, `"hac"` (Newey-West over `lags` periods) or `"andrews"` (midasr's default)."""
+        """The standard errors of `params`.
+
+        Parameters
+        ----------
+        kind : str
+            "classical", "hac" (Newey-West) or "andrews" (midasr's default).
+        lags : int | None
+            Newey-West's number of lags. By default 4 (T/100)^(2/9), and at least the horizon less one.
+
+        Returns
+        -------
+        Series
+            By parameter. One that is not identified gets NaN.
+        """
         if lags is None:
             lags = max(default_hac_lags(len(self.residuals)), self.task.steps - 1)
         return pd.Series(std_errors(self.jacobian, self.residuals.to_numpy(), kind, lags), self.params.index)
@@ -115,13 +143,33 @@ def _chosen_lags(model: MIDAS, task: Task, design: Design) -> tuple[dict[str, La
 class MIDAS(Model[MIDASFit]):
     """A regression on `lags` of the indicators and on `ar` lags of the target.
 
-    `weights` serves every series whose `Lags` names none. By default up to three lags are unrestricted and
-    more get `"exp_almon"`. With `select="aic"` or `"bic"`, the lags, `ar` and any degree are upper limits.
+    Parameters
+    ----------
+    lags : Mapping[str, Lags | int] | Lags | int | None
+        The lags of each indicator, by name, or one setting for all. A number n stands for `Lags(n)`. By
+        default, every other series with a length that suits its frequency. Name the target to set its own
+        lags.
+    ar : int
+        The number of the target's own lags.
+    weights : Weights | str | None
+        The shape for every series whose `Lags` names none: "unrestricted", "exp_almon", "beta",
+        "beta_nonzero", "almon", "step", "multiplicative", or an object such as `mf.Almon(3)`. By default up
+        to three lags are unrestricted, and more get "exp_almon".
+    select : str | None
+        "aic" or "bic" chooses the lengths. The lags, `ar` and any degree are then upper limits.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().as_of("2019-11-15")
+    >>> fit = mf.MIDAS({"INDPRO": mf.Lags(9, "almon"), "PAYEMS": 3}).fit(data, "GDPC1")
+    >>> len(fit.lag_coefs["INDPRO"]), str(fit.forecast().period)
+    (9, '2019Q4')
     """
 
-    lags: LagsSetting = None
+    lags: Mapping[str, Lags | int] | Lags | int | None = None
     ar: int = 1
-    weights: WeightsSetting = None
+    weights: Weights | str | None = None
     select: str | None = None
 
     def check_settings(self) -> None:

@@ -18,7 +18,7 @@ from ..core.errors import DataError, check_choice, check_count
 from ..core.model import Model, RegressionFit, Task
 from ..core.plotting import GREY, axes_grid, inert_text
 from ..core.summary import Summary
-from ..data.align import Design, LagsSetting, align, as_lags, check_lags
+from ..data.align import Design, Lags, LagsSetting, align, as_lags, check_lags
 from ..data.record import is_constant
 from .sparse_group import SparseGroupSolution, check_ratio, legendre, tune_sparse_group
 from mfnow.startime.structure import (
@@ -159,7 +159,22 @@ def _estimate_startime(model: StarTime, trees: list[Tree], X: np.ndarray, y: np.
 # %% ../../nbs/startime/model.ipynb #81be55a7
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StarTimeFit(RegressionFit):
-    """A StarTime fit. `tuned` holds the chosen penalties and their grid, on the standardised scale."""
+    """An estimated `StarTime`: a `RegressionFit` that says which lags were fused or dropped.
+
+    Attributes
+    ----------
+    trees : Mapping[str, Tree]
+        Each series' tree.
+    tuned : Tuned
+        The chosen penalties and their grid, on the standardised scale.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.StarTime({"INDPRO": 6}, folds=2).fit(mf.datasets.us_macro().as_of("2019-11-15"), "GDPC1")
+    >>> fit.trees["INDPRO"].n_lags
+    6
+    """
 
     model: StarTime
     trees: Mapping[str, Tree]
@@ -176,18 +191,59 @@ class StarTimeFit(RegressionFit):
         kept = [f"{name}: {words}" for name, words in self.structure.items() if self.lag_coefs[name].any()]
         return replace(super().summary(), notes=(*kept, *_dropped(self), *self.notes))
 
-    def plot(self, ax: Axes | None = None) -> Any:
-        """The coefficients of the series that were kept, a colour per group; or of all series, on `ax`."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The coefficients of the series that were kept, a colour per group; or of all series, on `ax`.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            `ax`, or the first panel.
+        """
         return _plot_kept(self) if ax is None else super().plot(ax)
 
     def rolling(self, window: int, step: int = 1) -> pd.DataFrame:
-        """The coefficients, by series and lag, tuned afresh on every `step`-th run of `window` rows."""
+        """The coefficients, by series and lag, tuned afresh on every `step`-th run of `window` rows.
+
+        Parameters
+        ----------
+        window : int
+            The number of rows in each run, at least 10.
+        step : int
+            The distance between runs, counted back from the last.
+
+        Returns
+        -------
+        DataFrame
+            A row per run, dated by its end, and a column per series and lag.
+        """
         return _rolling(self, window, step)
 
     def plot_rolling(
         self, window: int, series: str | None = None, step: int = 1, ax: Axes | None = None
     ) -> Axes:
-        """A heat map of one series' groups over rolling windows. By default, the series with most lags."""
+        """A heat map of one series' groups over rolling windows.
+
+        Parameters
+        ----------
+        window : int
+            The number of rows in each run, at least 10.
+        series : str | None
+            The series to show. By default, the one with most lags.
+        step : int
+            The distance between runs.
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         name = max(self.trees, key=lambda each: self.trees[each].n_lags) if series is None else series
         check_choice("series", name, self.trees)
         coefs = self.rolling(window, step)[name]
@@ -247,13 +303,39 @@ def _plot_kept(fit: StarTimeFit) -> Axes:
 class StarTime(Model[StarTimeFit]):
     """A penalised regression that fuses lags along the calendar, and drops those that do not help.
 
-    `trees` maps series to a `Tree` of your own. `post` refits the chosen groups by least squares. BIC picks
-    the penalties, allowing `max_share` groups per row; `refine` adds a finer grid. `lambda1` (fusion) and
-    `lambda2` (sparsity) fix the values to try: `lambda1=0` is the lasso. Intervals come from the errors on
-    `folds` held-out blocks.
+    Parameters
+    ----------
+    lags : Mapping[str, Lags | int] | Lags | int | None
+        The lags of each indicator, by name, or one setting for all. A number n stands for `Lags(n)`. By
+        default, every other series with a length that suits its frequency. Name the target to set its own
+        lags.
+    ar : int
+        The number of the target's own lags.
+    trees : Mapping[str, Tree] | None
+        Your own `Tree` for some series. The others get theirs from the calendar.
+    post : bool
+        Whether to refit the chosen groups by least squares.
+    max_share : float
+        The most groups that BIC may choose, as a share of the rows.
+    refine : bool
+        Whether to search a finer grid around the best penalties.
+    lambda1 : float | tuple[float, ...] | None
+        The fusion penalty, or several to try. 0 is the lasso. By default, a grid.
+    lambda2 : float | tuple[float, ...] | None
+        The sparsity penalty, or several to try. By default, a grid.
+    folds : int
+        The number of held-out blocks whose errors give the intervals.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().as_of("2019-11-15")
+    >>> fit = mf.StarTime({"INDPRO": 6, "PAYEMS": 6}).fit(data, "GDPC1")
+    >>> sorted(fit.structure)  # for each, its pattern in words
+    ['GDPC1', 'INDPRO', 'PAYEMS']
     """
 
-    lags: LagsSetting = None
+    lags: Mapping[str, Lags | int] | Lags | int | None = None
     ar: int = 1
     trees: Mapping[str, Tree] | None = None
     post: bool = True
@@ -297,7 +379,20 @@ def _estimate_sparse_group(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SparseGroupFit(RegressionFit):
-    """A MIDAS-ML fit. `tuned` holds the penalty and the dictionary's standardised coefficients."""
+    """An estimated `SparseGroupMIDAS`, and a `RegressionFit`.
+
+    Attributes
+    ----------
+    tuned : SparseGroupSolution
+        The penalty, and the dictionary's standardised coefficients.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.SparseGroupMIDAS({"INDPRO": 6}, folds=2)
+    >>> bool(model.fit(mf.datasets.us_macro().as_of("2019-11-15"), "GDPC1").tuned.penalty > 0)
+    True
+    """
 
     tuned: SparseGroupSolution
 
@@ -322,12 +417,35 @@ class SparseGroupFit(RegressionFit):
 class SparseGroupMIDAS(Model[SparseGroupFit]):
     """MIDAS-ML: the sparse-group lasso on Legendre polynomials of the lags, up to `degree`.
 
-    `l1_ratio` runs from the group lasso (0) to the lasso (1). `criterion` is "bic", or "cv" for time-ordered
-    cross-validation; either allows `max_share` terms per row. Intervals come from the errors on `folds`
-    held-out blocks.
+    Parameters
+    ----------
+    lags : Mapping[str, Lags | int] | Lags | int | None
+        The lags of each indicator, by name, or one setting for all. A number n stands for `Lags(n)`. By
+        default, every other series with a length that suits its frequency. Name the target to set its own
+        lags.
+    ar : int
+        The number of the target's own lags.
+    degree : int
+        The highest degree of the polynomials.
+    l1_ratio : float
+        From the group lasso (0), which drops whole series, to the lasso (1).
+    criterion : str
+        What picks the penalty: "bic", or "cv" for time-ordered cross-validation.
+    max_share : float
+        The most terms that may be kept, as a share of the rows.
+    folds : int
+        The number of held-out blocks whose errors give the intervals.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().as_of("2019-11-15")
+    >>> fit = mf.SparseGroupMIDAS({"INDPRO": 9, "PAYEMS": 9}).fit(data, "GDPC1")
+    >>> len(fit.lag_coefs["INDPRO"])
+    9
     """
 
-    lags: LagsSetting = None
+    lags: Mapping[str, Lags | int] | Lags | int | None = None
     ar: int = 1
     degree: int = 3
     l1_ratio: float = 0.5

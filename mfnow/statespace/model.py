@@ -92,27 +92,75 @@ def _residuals(task: Task, sample: Sample, nowcaster: Nowcaster) -> pd.Series:
 # %% ../../nbs/statespace/model.ipynb #80881051
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FactorFit(Fit):
-    """A fitted factor model. Parameters and `loglik` are those of the standardised series, less outliers."""
+    """An estimated `FactorModel`, and a `Fit`.
+
+    The parameters and `loglik` are those of the standardised series, less outliers.
+
+    Attributes
+    ----------
+    loglik : float
+        The log likelihood.
+    trace : ndarray
+        The log likelihood at each step of the estimation.
+    criteria : DataFrame
+        The log likelihood, AIC and BIC for each number of factors tried.
+    loadings : DataFrame
+        A row per series, a column per factor.
+    factors : DataFrame
+        The smoothed factors, up to the period predicted.
+    factor_std : DataFrame
+        Their standard deviations, given the parameters.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.FactorModel(series=["INDPRO", "PAYEMS"]).fit(mf.datasets.us_macro().as_of("2019"), "GDPC1")
+    >>> lower, upper = fit.factor_bands(0.9)
+    >>> lower.shape == fit.factors.shape
+    True
+    """
 
     loglik: float
-    trace: np.ndarray  # the log likelihood at each step
-    criteria: pd.DataFrame  # loglik, aic and bic for each number of factors tried
+    trace: np.ndarray
+    criteria: pd.DataFrame
     loadings: pd.DataFrame
-    factors: pd.DataFrame  # smoothed, up to the period predicted
+    factors: pd.DataFrame
     factor_std: pd.DataFrame
     series_names: Sequence[str]
     scaling: Scaling
     nowcaster: Nowcaster
 
     def factor_bands(self, level: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The lower and upper bounds that hold each factor with probability `level`, given the parameters."""
+        """The lower and upper bounds that hold each factor with probability `level`, given the parameters.
+
+        Parameters
+        ----------
+        level : float
+            The probability, such as 0.9.
+
+        Returns
+        -------
+        tuple[DataFrame, DataFrame]
+            The lower bounds and the upper, each laid out like `factors`.
+        """
         if not 0 < level < 1:
             raise DataError(f"A band needs a level between 0 and 1, such as 0.9, not {level!r}.")
         margin = NormalDist().inv_cdf((1 + level) / 2) * self.factor_std
         return self.factors - margin, self.factors + margin
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The smoothed factors with their 90% bands."""
+        """The smoothed factors with their 90% bands.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         ax, dates, (lower, upper) = house_axes(ax), self.factors.index.end_time, self.factor_bands()
         for i, name in enumerate(self.factors):
             color = (BLUE, ORANGE, GREEN, RED, GREY)[i % 5]
@@ -215,11 +263,38 @@ def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
 class FactorModel(Model[FactorFit]):
     """A dynamic factor model with AR(1) idiosyncratic terms, for series of any frequency.
 
-    `factors` is a number, or "aic" or "bic" to choose up to `max_factors`; they follow a VAR(`order`).
-    `aggregation` is "triangular", "average", "sum" or "point", for all the slow series or by name.
-    `method` is "em", or "mle" for small models. `series` names the indicators; the default is all.
-    `outliers` keeps values that many interquartile ranges from their median (4 if True) out of estimation.
-    `min_variance` is a floor for each standardised series' own shock, so that none can capture a factor.
+    Parameters
+    ----------
+    factors : int | str
+        The number of factors, or "aic" or "bic" to choose it.
+    aggregation : str | Mapping[str, str]
+        How a slow series sees the fast periods, for all or by name: "triangular" (the growth rate of a flow),
+        "average", "sum", or "point" (a stock).
+    method : str
+        "em", or "mle" for small models.
+    order : int
+        The number of lags in the factors' vector autoregression.
+    outliers : bool | float
+        Keeps values that many interquartile ranges from their median (4 if True) out of estimation.
+    min_variance : float
+        A floor for each standardised series' own shock, so that none can capture a factor.
+    series : Sequence[str] | None
+        The indicators. By default, all of them.
+    max_factors : int
+        The most factors that "aic" or "bic" may choose.
+    tol : float
+        EM stops once a round of steps raises the log likelihood by less than this share; "mle" goes on to a
+        gradient per observation below it.
+    max_iter : int
+        The most steps that the estimation may take.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"])
+    >>> fit = mf.FactorModel(factors=1).fit(data.as_of("2019-11-15"), "GDPC1")
+    >>> fit.loadings.shape
+    (3, 1)
     """
 
     factors: int | str = 1

@@ -41,7 +41,26 @@ def _settle_stdout() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the `mfnow` command with the arguments `argv`, and return its exit status."""
+    """Run the `mfnow` command with the arguments `argv`, and return its exit status.
+
+    Parameters
+    ----------
+    argv : Sequence[str] | None
+        The words after `mfnow`. By default, those of the command line.
+
+    Returns
+    -------
+    int
+        0 for success, 1 for bad data, 2 for bad usage, 70 for an internal error, 130 if interrupted, and 141
+        if the output pipe was closed.
+
+    Examples
+    --------
+    >>> from mfnow.app.cli import main
+    >>> main(["--version"])  # doctest: +ELLIPSIS
+    mfnow ...
+    0
+    """
     flags = {}
     try:
         flags = parse_flags(argv)
