@@ -40,9 +40,30 @@ def _prewhitened(scores: np.ndarray) -> np.ndarray:
 def std_errors(
     jacobian: np.ndarray, residuals: np.ndarray, kind: str = "classical", lags: int | None = None
 ) -> np.ndarray:
-    """Standard errors of the `kind` `"classical"`, `"hac"` (Newey-West) or `"andrews"` (midasr's default).
+    """The standard errors of a least-squares fit.
 
-    `lags` is Newey-West's L, by default 4 (T/100)^(2/9). A parameter that is not identified gets NaN.
+    Parameters
+    ----------
+    jacobian : ndarray
+        The derivatives of the fitted values: a row per period, a column per parameter.
+    residuals : ndarray
+        The fit's errors.
+    kind : str
+        "classical", "hac" (Newey-West) or "andrews" (midasr's default).
+    lags : int | None
+        Newey-West's number of lags, by default 4 (T/100)^(2/9).
+
+    Returns
+    -------
+    ndarray
+        One per parameter. A parameter that is not identified gets NaN.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.midas.inference import std_errors
+    >>> std_errors(np.ones((4, 1)), np.array([3.0, -1.0, -1.0, -1.0])).round(6).tolist()
+    [1.0]
     """
     check_choice("kind of standard error", kind, ["classical", "hac", "andrews"])
     lags = default_hac_lags(len(residuals)) if lags is None else lags

@@ -24,7 +24,33 @@ __all__ = ['NLSFit', 'fit_nls']
 # %% ../../nbs/midas/nls.ipynb #8ca0f97c
 @dataclass(frozen=True, eq=False)
 class NLSFit:
-    """A MIDAS regression on arrays. The lists have one entry per block."""
+    """A MIDAS regression on arrays. The lists have one entry per block.
+
+    Attributes
+    ----------
+    intercept : float
+        The constant.
+    linear_coefs : ndarray
+        A coefficient per column of `linear`.
+    lag_coefs : list[ndarray]
+        Each block's coefficients, newest lag first.
+    weights : list[Weights]
+        The scheme that each block ended up with.
+    weight_params : list[ndarray]
+        Each scheme's parameters.
+    residuals : ndarray
+        The errors in the sample.
+    converged : bool
+        Whether the estimation converged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.midas.nls import fit_nls
+    >>> X = np.random.default_rng(0).normal(size=(50, 3))
+    >>> fit_nls(X.sum(axis=1), [X], "unrestricted").predict([np.ones((1, 3))]).round(6)
+    array([3.])
+    """
 
     intercept: float
     linear_coefs: np.ndarray
@@ -45,7 +71,20 @@ class NLSFit:
         return np.concatenate([[self.intercept], self.linear_coefs, *self.weight_params])
 
     def predict(self, blocks: Sequence[np.ndarray], linear: np.ndarray | None = None) -> np.ndarray:
-        """Fitted values for new rows, laid out like those given to `fit_nls`."""
+        """Fitted values for new rows, laid out like those given to `fit_nls`.
+
+        Parameters
+        ----------
+        blocks : Sequence[ndarray]
+            The new rows of each block.
+        linear : ndarray | None
+            The new rows of the linear columns, if the fit had any.
+
+        Returns
+        -------
+        ndarray
+            A value per row.
+        """
         blocks, columns = _regressors(blocks, linear)
         widths = [x.shape[1] for x in (columns, *blocks)]
         if widths != (needed := [len(coefs) for coefs in (self.linear_coefs, *self.lag_coefs)]):
@@ -54,7 +93,20 @@ class NLSFit:
         return self.intercept + columns @ self.linear_coefs + lagged
 
     def jacobian(self, blocks: Sequence[np.ndarray], linear: np.ndarray | None = None) -> np.ndarray:
-        """The derivatives of the fitted values by `params`, on the rows that were fitted."""
+        """The derivatives of the fitted values by `params`, on the rows that were fitted.
+
+        Parameters
+        ----------
+        blocks : Sequence[ndarray]
+            The blocks that were fitted.
+        linear : ndarray | None
+            The linear columns that were fitted, if any.
+
+        Returns
+        -------
+        ndarray
+            A row per period, a column per parameter.
+        """
         blocks, columns = _regressors(blocks, linear, len(self.residuals))
         parts = [x @ w.jacobian(p, x.shape[1]) for x, w, p in zip(blocks, self.weights, self.weight_params)]
         return np.column_stack([np.ones(len(columns)), columns, *parts])
@@ -161,8 +213,31 @@ def fit_nls(
 ) -> NLSFit:
     """Regress `y` on an intercept, the columns of `linear`, and `blocks` of lags (newest first).
 
-    `weights` is a scheme or its name, or a list with one for each block. A block with fewer lags than its
-    scheme has parameters is left unrestricted.
+    Parameters
+    ----------
+    y : ndarray
+        The target, a value per period.
+    blocks : Sequence[ndarray]
+        For each series, an array (periods, lags).
+    weights : str, Weights, or a list of them
+        A scheme or its name, or one for each block. A block with fewer lags than its scheme has parameters is
+        left unrestricted.
+    linear : ndarray | None
+        Further columns, each with a free coefficient.
+
+    Returns
+    -------
+    NLSFit
+        The coefficients, the residuals and their sum of squares.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.midas.nls import fit_nls
+    >>> X = np.random.default_rng(0).normal(size=(100, 6))
+    >>> fit = fit_nls(X @ 0.5 ** np.arange(6), [X], "exp_almon")
+    >>> fit.lag_coefs[0][:3].round(2).tolist()
+    [1.0, 0.5, 0.25]
     """
     target = _matrix("y", y, None)
     if target.shape[1] != 1:

@@ -19,28 +19,92 @@ __all__ = ['Weights', 'Unrestricted', 'Almon', 'Step', 'ExpAlmon', 'Beta', 'Mult
 # %% ../../nbs/midas/weights.ipynb #97e6b507
 @dataclass(frozen=True)
 class Weights:
-    """What every scheme offers: its parameters' names, the lag coefficients, and their derivatives."""
+    """What every scheme offers: its parameters' names, the lag coefficients, and their derivatives.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> scheme = mf.Almon(1)
+    >>> scheme.names(4), scheme.coefs([5, -1], 4).tolist()
+    (['power0', 'power1'], [4.0, 3.0, 2.0, 1.0])
+    """
 
     def names(self, n: int) -> list[str]:
-        """The names of the parameters, for `n` lags."""
+        """The names of the parameters, for `n` lags.
+
+        Parameters
+        ----------
+        n : int
+            The number of lags.
+
+        Returns
+        -------
+        list[str]
+            In the order that `coefs` takes them.
+        """
         raise NotImplementedError
 
     def coefs(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
-        """The `n` lag coefficients, newest first."""
+        """The `n` lag coefficients, newest first.
+
+        Parameters
+        ----------
+        params : Sequence[float] | ndarray
+            The scheme's parameters, in the order of `names`.
+        n : int
+            The number of lags.
+
+        Returns
+        -------
+        ndarray
+            A coefficient per lag.
+        """
         return self.basis(n) @ np.asarray(params, dtype=float)
 
     def jacobian(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:
-        """The derivatives of `coefs`: a row per lag, a column per parameter."""
+        """The derivatives of `coefs`: a row per lag, a column per parameter.
+
+        Parameters
+        ----------
+        params : Sequence[float] | ndarray
+            The scheme's parameters, in the order of `names`.
+        n : int
+            The number of lags.
+
+        Returns
+        -------
+        ndarray
+            Of shape (lags, parameters).
+        """
         return self.basis(n)
 
     def basis(self, n: int) -> np.ndarray:
-        """The part of the curve that is linear in its parameters."""
+        """The part of the curve that is linear in its parameters.
+
+        Parameters
+        ----------
+        n : int
+            The number of lags.
+
+        Returns
+        -------
+        ndarray
+            A row per lag, and a column per linear parameter.
+        """
         return np.empty((n, 0))
 
 # %% ../../nbs/midas/weights.ipynb #eb08a9ec
 @dataclass(frozen=True)
 class Unrestricted(Weights):
-    """A free coefficient for every lag: `"unrestricted"`."""
+    """A free coefficient for every lag: `"unrestricted"`.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(3, mf.Unrestricted())})
+    >>> mf.Unrestricted().names(3)
+    ['lag0', 'lag1', 'lag2']
+    """
 
     def names(self, n: int) -> list[str]:
         return [f"lag{k}" for k in range(n)]
@@ -51,7 +115,20 @@ class Unrestricted(Weights):
 
 @dataclass(frozen=True)
 class Almon(Weights):
-    """Coefficients on a polynomial of the given `degree`: `"almon"`."""
+    """Coefficients on a polynomial of the given `degree`: `"almon"`.
+
+    Parameters
+    ----------
+    degree : int
+        The polynomial's degree. It has one parameter more than that.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(12, mf.Almon(3))})
+    >>> mf.Almon(1).coefs([5, -1], 4).tolist()
+    [4.0, 3.0, 2.0, 1.0]
+    """
 
     degree: int = 2
 
@@ -67,7 +144,21 @@ class Almon(Weights):
 
 @dataclass(frozen=True)
 class Step(Weights):
-    """A staircase whose steps close after `ends` lags and at the last lag. `"step"` has three equal steps."""
+    """A staircase of coefficients: `"step"`.
+
+    Parameters
+    ----------
+    ends : Sequence[int] | None
+        The rising numbers of lags after which a step closes. The last lag closes one too. By default, three
+        equal steps.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(9, mf.Step([3, 6]))})
+    >>> mf.Step([2]).coefs([1.0, 0.5], 5).tolist()
+    [1.0, 1.0, 0.5, 0.5, 0.5]
+    """
 
     ends: Sequence[int] | None = None
 
@@ -151,7 +242,21 @@ def _parabolas(n: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class ExpAlmon(Normalised):
-    """Log weights on a polynomial of the given `degree`: `"exp_almon"`. Degree 1 is a geometric decay."""
+    """Log weights on a polynomial of the given `degree`: `"exp_almon"`.
+
+    Parameters
+    ----------
+    degree : int
+        1 is a geometric decay, and 2 allows a hump.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(12, mf.ExpAlmon(1))})
+    >>> mf.ExpAlmon(1).coefs([7, np.log(0.5)], 3).round(6).tolist()
+    [4.0, 2.0, 1.0]
+    """
 
     degree: int = 2
 
@@ -170,7 +275,20 @@ class ExpAlmon(Normalised):
 # %% ../../nbs/midas/weights.ipynb #4c7187cf
 @dataclass(frozen=True)
 class Beta(Normalised):
-    """Weights on a Beta density: `"beta"`. With `nonzero`, on top of a floor: `"beta_nonzero"`."""
+    """Weights on a Beta density: `"beta"`.
+
+    Parameters
+    ----------
+    nonzero : bool
+        Whether to add a floor, so that the last lag can count: `"beta_nonzero"`.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(12, mf.Beta())})
+    >>> mf.Beta(nonzero=True).names(12)
+    ['slope', 'a', 'b', 'floor']
+    """
 
     nonzero: bool = False
     _epsilon: ClassVar[float] = 2.0**-52
@@ -215,7 +333,18 @@ class Beta(Normalised):
 class Multiplicative(Normalised):
     """Weights between periods times weights within a period of `m` lags: `"multiplicative"`.
 
-    `MIDAS` takes a missing `m` from the calendar. Arrays have no calendar, and there it is 3.
+    Parameters
+    ----------
+    m : int | None
+        The number of lags in a period. By default `MIDAS` takes it from the calendar. Arrays have no
+        calendar, and there it is 3.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(12, mf.Multiplicative())})
+    >>> mf.Multiplicative(3).names(12)
+    ['slope', 'between1', 'between2', 'within1', 'within2']
     """
 
     m: int | None = None

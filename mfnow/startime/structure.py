@@ -44,7 +44,28 @@ def _fused(lags: np.ndarray, period: str, days_per_week: int) -> str:
 
 
 def describe(coefs: ArrayLike, freq: str, days_per_week: int = 5) -> str:
-    """The pattern in one series' lag coefficients, in words. `freq` is "D", "W", "M", "Q" or "Y"."""
+    """The pattern in one series' lag coefficients, in words.
+
+    Parameters
+    ----------
+    coefs : ArrayLike
+        The coefficients, newest lag first.
+    freq : str
+        The series' frequency: "D", "W", "M", "Q" or "Y".
+    days_per_week : int
+        For a daily series, the observations in its week.
+
+    Returns
+    -------
+    str
+        Which lags stand alone, are fused or were dropped.
+
+    Examples
+    --------
+    >>> from mfnow.startime.structure import describe
+    >>> describe([0.4, 0.4, 0.4, 0, 0, 0], "M")
+    '3 months fused into one quarter (lags 0-2); lags 3-5 dropped'
+    """
     check_choice("frequency", freq, _PERIODS)
     coefs = np.asarray(coefs, dtype=float)
     groups = lag_groups(coefs)
@@ -63,7 +84,26 @@ def describe(coefs: ArrayLike, freq: str, days_per_week: int = 5) -> str:
 
 # %% ../../nbs/startime/structure.ipynb #995fb03b
 def adjusted_rand_index(first: ArrayLike, second: ArrayLike) -> float:
-    """How alike two vectors are in which of their entries are equal: 1 if wholly, about 0 by chance."""
+    """How alike two vectors are in which of their entries are equal.
+
+    Parameters
+    ----------
+    first : ArrayLike
+        Coefficients or group labels.
+    second : ArrayLike
+        As many again.
+
+    Returns
+    -------
+    float
+        1 if the groups are the same, and about 0 by chance.
+
+    Examples
+    --------
+    >>> from mfnow.startime.structure import adjusted_rand_index
+    >>> adjusted_rand_index([1, 1, 2, 2], [0.5, 0.5, 0, 0])
+    1.0
+    """
     first, second = np.asarray(first), np.asarray(second)
     if first.ndim != 1 or first.shape != second.shape:
         raise DataError(f"Give two vectors of one length, not shapes {first.shape} and {second.shape}.")
@@ -89,7 +129,27 @@ def colour_codes(coefs: np.ndarray) -> np.ndarray:
 
 # %% ../../nbs/startime/structure.ipynb #b6adad25
 def plot_groups(coefs: ArrayLike, dates: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
-    """A heat map of the groups in `coefs`, which has a row per date and a column per lag."""
+    """A heat map of which lags share a coefficient, date by date.
+
+    Parameters
+    ----------
+    coefs : ArrayLike
+        A row per date and a column per lag.
+    dates : ArrayLike | None
+        A label per row. By default, its number.
+    ax : Axes | None
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from mfnow.startime.structure import plot_groups
+    >>> ax = plot_groups([[1, 1, 0], [2, 2, 2]], ["2024", "2025"])
+    """
     from matplotlib.colors import ListedColormap
 
     rows = np.atleast_2d(np.asarray(coefs, dtype=float))

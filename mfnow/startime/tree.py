@@ -70,7 +70,20 @@ def _calendar_groups(n_lags: int, freq: str, days_per_week: int) -> tuple[_Level
 class Tree:
     """A hierarchy over `n_lags` lags: `Tree(20, (5, 4))` is 20 days, 4 weeks and one month.
 
-    Each entry of `groups` is one level: a group size, or the sizes of all its groups.
+    Parameters
+    ----------
+    n_lags : int
+        The number of lags, which are the leaves.
+    groups : tuple
+        The levels, from the leaves up to one root. Each is a group size, or the sizes of all its groups.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> tree = mf.Tree(6, (3, 2))  # six months, two quarters, one root
+    >>> model = mf.StarTime({"INDPRO": 6}, trees={"INDPRO": tree})
+    >>> mf.Tree.from_calendar(20, "D")
+    Tree(n_lags=20, groups=(5, 4))
     """
 
     n_lags: int
@@ -86,14 +99,42 @@ class Tree:
 
     @classmethod
     def from_calendar(cls, n_lags: int, freq: str, days_per_week: int = 5) -> Tree:
-        """Days, weeks, months, quarters and years, from the frequency `freq` ("D" to "Y") upwards."""
+        """The tree of days, weeks, months, quarters and years, from the frequency `freq` upwards.
+
+        Parameters
+        ----------
+        n_lags : int
+            The number of lags.
+        freq : str
+            The series' frequency: "D", "W", "M", "Q" or "Y".
+        days_per_week : int
+            For a daily series, the observations in its week.
+
+        Returns
+        -------
+        Tree
+            Where the lags do not divide evenly, a level's oldest group has another size.
+        """
         check_count("The number of lags", n_lags)
         check_count("days_per_week", days_per_week)
         check_choice("frequency", freq, "DWMQY")
         return cls(n_lags, _calendar_groups(n_lags, freq, days_per_week))
 
     def plot(self, gamma: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
-        """Draw the tree. Nodes where `gamma` is zero are hollow."""
+        """Draw the tree.
+
+        Parameters
+        ----------
+        gamma : ArrayLike | None
+            A value per node. Nodes where it is zero are hollow.
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return _plot_tree(self, gamma, house_axes(ax, (6.5, 2.2)))
 
 # %% ../../nbs/startime/tree.ipynb #b762687e
@@ -124,7 +165,25 @@ def forest_parents(forest: tuple[Tree, ...]) -> np.ndarray:
 
 # %% ../../nbs/startime/tree.ipynb #e9dcf50d
 def path_matrix(trees: Forest) -> sparse.csr_array:
-    """The sparse matrix A of beta = A gamma: a row per lag, and a column per node, level by level."""
+    """The matrix A of beta = A gamma.
+
+    Parameters
+    ----------
+    trees : Tree or list of Tree
+        One per series.
+
+    Returns
+    -------
+    sparse.csr_array
+        A row per lag, and a column per node, level by level.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> from mfnow.startime.tree import path_matrix
+    >>> path_matrix(mf.Tree(2, (2,))).toarray().tolist()
+    [[1.0, 0.0, 1.0], [0.0, 1.0, 1.0]]
+    """
     forest = _as_forest(trees)
     parents, n_lags = forest_parents(forest), sum(tree.n_lags for tree in forest)
     lags = nodes = np.arange(n_lags)

@@ -113,7 +113,24 @@ def closest_fit(terms: Sequence[Term], b: np.ndarray) -> list[np.ndarray]:
 
 # %% ../../nbs/statespace/approximation.ipynb #75d8f593
 class Approximation(NamedTuple):
-    """MIDAS weights, laid out as in `PeriodicModel.weights`, and their squared distance from the filter's."""
+    """MIDAS weights that imitate a Kalman filter.
+
+    Attributes
+    ----------
+    distance : float
+        Their squared distance from the filter's weights.
+    w_y : ndarray
+        The weights on the target's lags, newest first.
+    w_x : ndarray
+        The weights on each indicator's lags, a row each.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.approximation import closest_midas
+    >>> from mfnow.statespace.periodic import PeriodicModel
+    >>> closest_midas(PeriodicModel([1, 1], 0.5), 1, 4).w_x.shape
+    (1, 13)
+    """
 
     distance: float
     w_y: np.ndarray
@@ -121,7 +138,31 @@ class Approximation(NamedTuple):
 
 
 def closest_midas(model: PeriodicModel, horizon: int, n_lags: int, scheme: str = "regular") -> Approximation:
-    """The "regular" or "multiplicative" MIDAS weights that lie nearest to the model's Kalman weights."""
+    """The MIDAS weights that lie nearest to a model's Kalman weights.
+
+    Parameters
+    ----------
+    model : PeriodicModel
+        The model whose filter is imitated.
+    horizon : int
+        How many of the target's periods to look ahead.
+    n_lags : int
+        How many of its periods the lags reach back.
+    scheme : str
+        "regular" or "multiplicative" exponential Almon weights.
+
+    Returns
+    -------
+    Approximation
+        The weights, and their distance from the filter's.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.approximation import closest_midas
+    >>> from mfnow.statespace.periodic import PeriodicModel
+    >>> closest_midas(PeriodicModel([1, 1], 0.5), horizon=1, n_lags=4).distance < 0.01
+    True
+    """
     w_y, w_x = model.weights(horizon, n_lags)
     exact, schemes = [w_y, *w_x], schemes_for(scheme, w_y, w_x, model.system.m)
     fitted = [closest_fit([Term(each, np.eye(len(w)))], w)[0] for each, w in zip(schemes, exact)]

@@ -49,7 +49,23 @@ def _best_filter(R: np.ndarray, b: np.ndarray, signs: np.ndarray, m: int, horizo
 
 # %% ../../nbs/statespace/misspecification.ipynb #910f958d
 class PredictionErrors(NamedTuple):
-    """Forecast error variances under the true model: the floor, and the best of each wrong family."""
+    """Forecast error variances under the true model: the floor, and the best of each wrong family.
+
+    Attributes
+    ----------
+    floor : float
+        That of the best linear forecast from the same lags.
+    kalman : float
+        That of the best one-factor filter.
+    midas : float
+        That of the best MIDAS regression.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.misspecification import PredictionErrors
+    >>> PredictionErrors(floor=1.0, kalman=1.5, midas=1.2).ratio
+    1.25
+    """
 
     floor: float
     kalman: float
@@ -64,7 +80,32 @@ class PredictionErrors(NamedTuple):
 def prediction_errors(
     truth: PeriodicModel, horizon: int, n_lags: int, scheme: str = "regular"
 ) -> PredictionErrors:
-    """How well the best one-factor filter and the best MIDAS regression forecast data from `truth`."""
+    """How well the best one-factor filter and the best MIDAS regression forecast data from `truth`.
+
+    Parameters
+    ----------
+    truth : PeriodicModel
+        The model that makes the data.
+    horizon : int
+        How many of the target's periods to look ahead.
+    n_lags : int
+        How many of its periods the lags reach back.
+    scheme : str
+        "regular" or "multiplicative" exponential Almon weights.
+
+    Returns
+    -------
+    PredictionErrors
+        The variances of the forecast errors, and their ratio.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.misspecification import prediction_errors
+    >>> from mfnow.statespace.periodic import PeriodicModel
+    >>> errors = prediction_errors(PeriodicModel([1, 1], 0.5), horizon=1, n_lags=2)
+    >>> errors.floor <= errors.midas
+    True
+    """
     w_y, w_x = truth.weights(horizon, n_lags)
     m = truth.system.m
     schemes = schemes_for(scheme, w_y, w_x, m)

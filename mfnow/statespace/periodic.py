@@ -72,8 +72,20 @@ def _join(first: _Stretch, then: _Stretch) -> _Stretch:
 class SteadyState(NamedTuple):
     """The filter's cycle, from a period's first step to its last.
 
-    `variances` is (m, states, states), each before that step's update. `gains` is (m, states, series); the
-    target's column is zero until the last step. The state lists the factors' lags, then the errors' lags.
+    The state lists the factors' lags, then the errors' lags.
+
+    Attributes
+    ----------
+    variances : ndarray
+        Of shape (m, states, states), each before that step's update.
+    gains : ndarray
+        Of shape (m, states, series). The target's column is zero until the last step.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.periodic import PeriodicModel
+    >>> PeriodicModel([1, 1], 0.5).steady_state().gains.shape
+    (3, 3, 2)
     """
 
     variances: np.ndarray
@@ -182,8 +194,27 @@ def _check_window(horizon: int, n_lags: int) -> None:
 class PeriodicModel:
     """A factor model with known parameters, whose first series is seen only at every `m`-th step.
 
-    `loadings` is (series, factors), or flat for one factor. `factor_ar` is (lags, factors, factors) and
-    `error_ar` is (series, lags). `factor_cov` and `error_var` describe the innovations.
+    Parameters
+    ----------
+    loadings : ArrayLike
+        Of shape (series, factors), or flat for one factor. The target comes first.
+    factor_ar : ArrayLike
+        The factors' autoregression: a number, a matrix, or (lags, factors, factors).
+    error_ar : ArrayLike
+        That of the series' own errors: a number, or (series, lags).
+    m : int
+        The number of steps in one of the target's periods.
+    factor_cov : ArrayLike
+        The covariance of the factors' innovations: a number or a matrix.
+    error_var : ArrayLike
+        The variance of the errors' innovations: a number, or one per series.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.periodic import PeriodicModel
+    >>> w_y, w_x = PeriodicModel([1, 1, 0.5], factor_ar=0.9).weights(horizon=1, n_lags=4)
+    >>> w_y.shape, w_x.shape
+    ((5,), (2, 13))
     """
 
     def __init__(
@@ -215,12 +246,40 @@ class PeriodicModel:
         return _steady_state(self.system)
 
     def weights(self, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
-        """Forecast weights on the target's lags 0..n_lags and, a row each, the indicators' 0..m*n_lags."""
+        """The steady-state filter's forecast, as weights on lags.
+
+        Parameters
+        ----------
+        horizon : int
+            How many of the target's periods to look ahead.
+        n_lags : int
+            How many of its periods the lags reach back.
+
+        Returns
+        -------
+        tuple[ndarray, ndarray]
+            The weights on the target's lags 0..n_lags and, a row each, on the indicators' 0..m*n_lags.
+        """
         _check_window(horizon, n_lags)
         return filter_weights(self.system, horizon, n_lags)
 
     def error_variance(self, w_y: ArrayLike, w_x: ArrayLike, horizon: int) -> float:
-        """The mean squared error, under this model, of a forecast that uses the given weights."""
+        """The mean squared error, under this model, of a forecast that uses the given weights.
+
+        Parameters
+        ----------
+        w_y : ArrayLike
+            The weights on the target's lags, newest first.
+        w_x : ArrayLike
+            Those on each indicator's lags, laid out as by `weights`.
+        horizon : int
+            How many of the target's periods to look ahead.
+
+        Returns
+        -------
+        float
+            The mean squared error.
+        """
         slow, fast = _numbers("w_y", w_y).ravel(), np.atleast_2d(_numbers("w_x", w_x))
         check_count("horizon", horizon)
         shape = (len(self.system.Z) - 1, self.system.m * (len(slow) - 1) + 1)
@@ -234,6 +293,32 @@ class PeriodicModel:
 
 # %% ../../nbs/statespace/periodic.ipynb #4f52e7ed
 def kalman_weights(rho: float, d: float, m: int, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
-    """The one-factor filter's weights `(w_y, w_x)`, on lags 0..n_lags and 0..m*n_lags, newest first."""
+    """The forecast weights of the one-factor filter with one indicator.
+
+    Parameters
+    ----------
+    rho : float
+        The persistence of the factor.
+    d : float
+        The persistence of each series' own error.
+    m : int
+        The number of steps in one of the target's periods.
+    horizon : int
+        How many of the target's periods to look ahead.
+    n_lags : int
+        How many of its periods the lags reach back.
+
+    Returns
+    -------
+    tuple[ndarray, ndarray]
+        `(w_y, w_x)`, on the target's lags 0..n_lags and the indicator's 0..m*n_lags, newest first.
+
+    Examples
+    --------
+    >>> from mfnow.statespace.periodic import kalman_weights
+    >>> w_y, w_x = kalman_weights(rho=0.9, d=0.0, m=3, horizon=1, n_lags=4)
+    >>> len(w_y), len(w_x)
+    (5, 13)
+    """
     w_y, w_x = PeriodicModel([1.0, 1.0], rho, d, m).weights(horizon, n_lags)
     return w_y, w_x[0]

@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..core.diagnostics import effective_size, split_rhat
 from ..core.errors import ConvergenceWarning, DataError, check_choice, check_count
-from ..core.model import Seed, freeze, make_generator
+from ..core.model import freeze, make_generator
 from .blocking import block_edges, pool_frequencies
 from .derivatives import SPECTRUM_KINDS, frequency_table
 from .exact import exact_ar1_noise, exact_volatility, with_first_day
@@ -343,25 +343,67 @@ def fit_whittle(model: Whittle, series: InputSeries, rng: np.random.Generator) -
 class Whittle:
     """Bayesian inference for a stationary series through its periodogram.
 
-    `model` is "sv", "bivariate_sv", "ar1_noise", "arfima_t" or a `Spectrum`. `method` is "refined", "rvga",
-    "hmc", "exact" or "mle". `prior` is (mean, cov) on the unconstrained scale, where cov may be just the
-    variances. The samplers also take a function of theta that gives the log density.
+    Parameters
+    ----------
+    model : str | Spectrum
+        "sv" (stochastic volatility), "bivariate_sv", "ar1_noise", "arfima_t" (long memory), or your own
+        `Spectrum`.
+    method : str
+        "rvga" is the paper's single variational pass, and "refined" corrects it by importance sampling. "hmc"
+        samples the Whittle posterior, and "exact" the one without Whittle's approximation (not for "arfima_t"
+        or a `Spectrum`). "mle" maximises the likelihood.
+    prior : (mean, cov) or function
+        A Gaussian on the unconstrained scale, where cov may be just the variances. "hmc" and "exact" also
+        take a function of theta that gives the log density. By default, the model's own.
+    debiased : bool
+        Whether to use the expected periodogram in place of the density.
+    n_draws : int
+        The number of posterior draws, over all chains.
+    n_samples : int | None
+        Monte Carlo draws per variational update (1,000 in the paper). By default, quadrature.
+    block_size : int
+        The most frequencies in one update. 1 turns blocking off.
+    decibels : float
+        Frequencies whose power is this close to the peak are updated singly.
+    n_damp : int | None
+        How many of the first frequencies are damped. By default 5 for "rvga" on a built-in model (100 for
+        "arfima_t"), and otherwise none.
+    damping_steps : int
+        The number of steps that each damped frequency takes.
+    warmup : int
+        The sampler's tuning steps, per chain.
+    chains : int
+        The sampler's number of chains.
+    acceptance : float | None
+        What the sampler's step size aims at. By default 0.8, or 0.95 for "arfima_t".
+    log_kappa_sd : float
+        For "exact" volatility models, the prior standard deviation of log kappa around its plug-in value.
+    progress : bool
+        Whether the samplers show a progress bar.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> returns = mf.datasets.ecb_fx("dlog")["USD"].tail(1000)
+    >>> fit = mf.Whittle("sv").fit(returns)
+    >>> list(fit.params.index)
+    ['phi', 'sigma_eta']
     """
 
     model: str | Spectrum = "sv"
     method: str = "refined"
     prior: tuple[Any, Any] | Callable[[np.ndarray], float] | None = None
-    debiased: bool = False  # the expected periodogram in place of the density
-    n_draws: int = 2000  # over all chains
-    n_samples: int | None = None  # Monte Carlo draws per update (1,000 in the paper); None for quadrature
-    block_size: int = 100  # 1 turns blocking off
-    decibels: float = 3.0  # frequencies this close to the peak are updated singly
-    n_damp: int | None = None  # how many frequencies take `damping_steps` steps each
+    debiased: bool = False
+    n_draws: int = 2000
+    n_samples: int | None = None
+    block_size: int = 100
+    decibels: float = 3.0
+    n_damp: int | None = None
     damping_steps: int = 100
-    warmup: int = 500  # per chain
+    warmup: int = 500
     chains: int = 2
-    acceptance: float | None = None  # what the step size aims at: 0.8, or 0.95 for "arfima_t"
-    log_kappa_sd: float = 0.0  # "exact": the prior sd of log kappa around its plug-in value
+    acceptance: float | None = None
+    log_kappa_sd: float = 0.0
     progress: bool = True
 
     def __post_init__(self) -> None:
@@ -371,8 +413,23 @@ class Whittle:
             object.__setattr__(self, "prior", tuple(map(freeze, self.prior)))
         _check_settings(self)
 
-    def fit(self, y: Any, seed: Seed = 0) -> WhittleFit:
-        """Fit a series or array, with a column per series. The volatility models take returns."""
+    def fit(
+        self, y: pd.Series | pd.DataFrame | np.ndarray, seed: int | np.random.Generator = 0
+    ) -> WhittleFit:
+        """Estimate the model.
+
+        Parameters
+        ----------
+        y : Series | DataFrame | ndarray
+            The data, with a column per series. The volatility models take returns.
+        seed : int | Generator
+            The source of all randomness: the same seed gives the same draws.
+
+        Returns
+        -------
+        WhittleFit
+            The posterior, its draws and, for the volatility models, the path.
+        """
         series = read_series(y, _width(self))
         check_sample(series)
         if self.model in VOLATILITY_MODELS:

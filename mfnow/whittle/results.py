@@ -101,7 +101,32 @@ class _Settings(Protocol):
 # %% ../../nbs/whittle/results.ipynb #d01db21d
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class WhittleFit:
-    """What `Whittle.fit` returns: `mean` and `cov` on the unconstrained scale, `draws` on the natural one."""
+    """What `Whittle.fit` returns.
+
+    Attributes
+    ----------
+    model : Whittle
+        The settings.
+    mean : ndarray
+        The posterior mean, on the paper's unconstrained scale and in its order.
+    cov : ndarray
+        The posterior covariance, on that scale.
+    draws : DataFrame
+        Posterior draws on the natural scale: a column per parameter.
+    divergences : int | None
+        How many of the sampler's steps diverged, or None without a sampler.
+    converged : bool
+        Whether the estimation converged.
+    notes : tuple[str, ...]
+        What was filled in, left out or looked wrong.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> fit = mf.Whittle("sv").fit(mf.datasets.ecb_fx("dlog")["USD"].tail(1000))
+    >>> fit.forecast_volatility(steps=5).shape
+    (5, 3)
+    """
 
     model: _Settings
     mean: np.ndarray
@@ -151,11 +176,27 @@ class WhittleFit:
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
 
-    def volatility(self, kind: str = "filtered", level: float = 0.9, returns: Any = None) -> pd.DataFrame:
+    def volatility(
+        self,
+        kind: str = "filtered",
+        level: float = 0.9,
+        returns: pd.Series | pd.DataFrame | np.ndarray | None = None,
+    ) -> pd.DataFrame:
         """The standard deviation of each return: its `mean`, and a band from `lower` to `upper`.
 
-        "predicted" uses the earlier returns, "filtered" also the day's own, and "smoothed" all of them.
-        Other `returns` can be filtered with these parameters. Two series give two levels of columns.
+        Parameters
+        ----------
+        kind : str
+            "predicted" uses the earlier returns, "filtered" also the day's own, and "smoothed" all of them.
+        level : float
+            The probability of the band.
+        returns : Series | DataFrame | ndarray | None
+            Other returns, to filter with these parameters. By default, those that were fitted.
+
+        Returns
+        -------
+        DataFrame
+            A row per return. Two series give two levels of columns.
         """
         check_choice("kind", kind, PATH_KINDS)
         series, kappa = self._series, _kappa(self)
@@ -166,7 +207,20 @@ class WhittleFit:
         return _bands(moments[PATH_KINDS.index(kind)], kappa, level, series.index, series.names)
 
     def forecast_volatility(self, steps: int = 1, level: float = 0.9) -> pd.DataFrame:
-        """The standard deviation of each of the next `steps` returns, with a band."""
+        """The standard deviation of each of the next `steps` returns, with a band.
+
+        Parameters
+        ----------
+        steps : int
+            How many returns to look ahead.
+        level : float
+            The probability of the band.
+
+        Returns
+        -------
+        DataFrame
+            A row per step: mean, lower, upper.
+        """
         check_count("steps", steps)
         moments = path_moments(self, self._series.values, steps)[0, :, -steps:]
         return _bands(
@@ -174,7 +228,18 @@ class WhittleFit:
         )
 
     def plot(self, ax: Axes | None = None) -> Any:
-        """The periodogram with the cutoff and the fitted spectrum: a panel per series."""
+        """The periodogram with the cutoff and the fitted spectrum: a panel per series.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw a single series. By default, a new figure.
+
+        Returns
+        -------
+        Axes or list of Axes
+            One per series.
+        """
         seen, axes = self._seen, _panels(self._series.names, ax)
         density, strong = (
             self._spectrum.density(self.mean, seen.omega),
@@ -188,11 +253,37 @@ class WhittleFit:
         return draw_trajectories(self.trajectory, self.params)
 
     def plot_pairs(self, *others: WhittleFit) -> np.ndarray:
-        """Marginal and pairwise posteriors, with those of `others` beside them."""
+        """Marginal and pairwise posteriors, with those of `others` beside them.
+
+        Parameters
+        ----------
+        *others : WhittleFit
+            Fits with the same parameters, such as those of other methods.
+
+        Returns
+        -------
+        ndarray
+            The grid of axes.
+        """
         return draw_pairs(_labelled([self, *others]))
 
     def plot_volatility(self, kind: str = "smoothed", level: float = 0.9, ax: Axes | None = None) -> Any:
-        """The volatility with its band: a panel per series."""
+        """The volatility with its band: a panel per series.
+
+        Parameters
+        ----------
+        kind : str
+            "predicted", "filtered" or "smoothed", as in `volatility`.
+        level : float
+            The probability of the band.
+        ax : Axes | None
+            Where to draw a single series. By default, a new figure.
+
+        Returns
+        -------
+        Axes or list of Axes
+            One per series.
+        """
         paths, axes = self.volatility(kind, level), _panels(self._series.names, ax)
         for i, panel in enumerate(axes):
             path = paths.iloc[:, 3 * i : 3 * i + 3].set_axis(["mean", "lower", "upper"], axis=1)
