@@ -63,7 +63,7 @@ def aggregation_weights(aggregation: str, steps: int) -> np.ndarray:
     return choices[AGGREGATIONS.index(aggregation)]
 
 # %% ../../nbs/statespace/dfm.ipynb #bb57e271
-def decay(rho: np.ndarray, gap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def gap_decay(rho: np.ndarray, gap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """phi, and the noise variance in units of the shock's. A gap of 0 stands for a first observation."""
     phi = rho * (gap > 0)
     np.power(phi, gap, out=phi, where=gap > 1)  # powers are dear, and nearly every gap is 0 or 1
@@ -147,8 +147,10 @@ def state_dynamics(params: FactorParams, layout: Layout) -> tuple[Dynamics, np.n
         copying[start : start + factors] = np.eye(factors, size)
     return Dynamics(transitions, layout.slot, Q, np.zeros((1, size)), P[None]), design
 
-
+# %% ../../nbs/statespace/dfm.ipynb #9a987da1
 class Differenced(NamedTuple):
+    """The values with their own past taken out, whose noise is independent."""
+
     y: np.ndarray  # (time, series), as are the others
     variance: np.ndarray
     phi: np.ndarray
@@ -158,9 +160,9 @@ class Differenced(NamedTuple):
 def difference(
     params: FactorParams, layout: Layout, x: np.ndarray, noise: np.ndarray | float = 0.0
 ) -> Differenced:
-    """`noise` is the variance of a measurement error, which only a series' last value may have."""
+    """Each value less phi times the one before. Only a series' last may have measurement `noise`."""
     gaps, series = np.arange(layout.gap.max() + 1)[:, None], np.arange(x.shape[1])
-    phi, spread = decay(params.rho, gaps)
+    phi, spread = gap_decay(params.rho, gaps)
     back = layout.gap * x.shape[1]
     cell, earlier = back + series, x.take(np.arange(x.size).reshape(x.shape) - back)
     phi = phi.take(cell)
@@ -205,7 +207,7 @@ def _rotate(
                 triangle[t, j, k] *= length
     return left_over
 
-# %% ../../nbs/statespace/dfm.ipynb #a04d73fc
+
 def collapse(
     params: FactorParams, layout: Layout, design: np.ndarray, rows: Differenced
 ) -> tuple[Observations, float]:
@@ -219,7 +221,7 @@ def collapse(
     )
     return seen, _rotate(rows, layout.plain, np.ascontiguousarray(params.loadings), seen, np.zeros(common))
 
-
+# %% ../../nbs/statespace/dfm.ipynb #a04d73fc
 def smooth_panel(
     params: FactorParams,
     layout: Layout,

@@ -16,8 +16,8 @@ from mfnow.statespace.dfm import (
     FactorParams,
     Layout,
     collapse,
-    decay,
     difference,
+    gap_decay,
     last_seen,
     make_layout,
     smooth_panel,
@@ -57,8 +57,8 @@ def fill_panel(model: Nowcaster, vintage: Vintage) -> np.ndarray:
     own = np.nan_to_num(x - common - rows.y * noise / rows.variance)
     seen, time = ~np.isnan(x), np.arange(len(x))[:, None]
     before, after = last_seen(seen), len(x) - 1 - last_seen(seen[::-1])[::-1]
-    phi = decay(params.rho, np.where(before >= 0, time - before, 0))[0]
-    psi = decay(params.rho, np.where(after < len(x), after - time, 0))[0]
+    phi = gap_decay(params.rho, np.where(before >= 0, time - before, 0))[0]
+    psi = gap_decay(params.rho, np.where(after < len(x), after - time, 0))[0]
     left, right = (np.take_along_axis(own, side % len(x), axis=0) for side in (before, after))
     bridge = (phi * (1 - psi**2) * left + psi * (1 - phi**2) * right) / (1 - (phi * psi) ** 2)
     filled = common + np.where(seen, own, bridge)

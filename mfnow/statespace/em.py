@@ -19,7 +19,7 @@ from mfnow.statespace.dfm import (
     FactorParams,
     Layout,
     companion,
-    decay,
+    gap_decay,
     lyapunov,
     make_layout,
     smooth_panel,
@@ -27,7 +27,9 @@ from mfnow.statespace.dfm import (
 )
 
 # %% ../../nbs/statespace/em.ipynb #54ca1de9
-class Problem(NamedTuple):
+class FactorProblem(NamedTuple):
+    """The data, and all that the steps need of them which no parameter changes."""
+
     x: np.ndarray
     layout: Layout
     series: np.ndarray  # (groups,), sorted
@@ -40,12 +42,13 @@ class Problem(NamedTuple):
     floor: np.ndarray  # (series,): the least variance
 
     def by_series(self, values: np.ndarray) -> np.ndarray:
+        """Add up the groups of each series."""
         return np.add.reduceat(values, np.flatnonzero(self.gap == 0))
 
 
 def _problem(
     x: np.ndarray, weights: Sequence[np.ndarray], shape: tuple[int, ...], floor: np.ndarray
-) -> Problem:
+) -> FactorProblem:
     x = np.vstack([np.full((max(map(len, weights)) - 1, x.shape[1]), np.nan), x])  # room for the first paths
     layout, steps, seen = make_layout(x, weights, shape), len(x), ~np.isnan(x)
     dates = [np.flatnonzero(seen[:, i]) for i in layout.carried]
@@ -62,7 +65,9 @@ def _problem(
     squares = np.array([[np.bincount(group, a * b, len(groups)) for a in values] for b in values]).T
     entries = np.hstack([np.tile(first, (len(links), 1)), links[:, None] % layout.common + first])
     entries += layout.size * (links[:, None] // layout.common)
-    return Problem(x, layout, groups // steps, groups % steps, count, entries, sums, squares, ranges, floor)
+    return FactorProblem(
+        x, layout, groups // steps, groups % steps, count, entries, sums, squares, ranges, floor
+    )
 
 # %% ../../nbs/statespace/em.ipynb #386c8492
 class _Moments(NamedTuple):
@@ -73,7 +78,7 @@ class _Moments(NamedTuple):
     steps: int
 
 
-def e_step(problem: Problem, params: FactorParams) -> _Moments:
+def e_step(problem: FactorProblem, params: FactorParams) -> _Moments:
     """The likelihood and the smoothed moments that the M step needs."""
     loglik, mean, cov = smooth_panel(params, problem.layout, problem.x)
     (r, lagged), layout, size = params.transition.shape, problem.layout, mean.shape[1]
@@ -106,27 +111,27 @@ def e_step(problem: Problem, params: FactorParams) -> _Moments:
 _MIN_VARIANCE, MAX_ROOT = 1e-6, 0.9995
 
 
-def differenced_moments(problem: Problem, pairs: np.ndarray, rho: np.ndarray) -> np.ndarray:
+def differenced_moments(problem: FactorProblem, pairs: np.ndarray, rho: np.ndarray) -> np.ndarray:
     """For each series, the weighted outer product of (y, f) less phi times its previous value."""
-    phi, spread = decay(rho[problem.series], problem.gap)
+    phi, spread = gap_decay(rho[problem.series], problem.gap)
     signs = np.column_stack([np.ones_like(phi), -phi]) / np.sqrt(spread)[:, None]
     return problem.by_series(np.einsum("gs,gsatb,gt->gab", signs, pairs, signs))
 
 
-def own_moments(problem: Problem, pairs: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+def own_moments(problem: FactorProblem, pairs: np.ndarray, loadings: np.ndarray) -> np.ndarray:
     """For each group, the sums of u_t u_t, u_t u_s and u_s u_s."""
     residual = np.column_stack([np.ones(len(loadings)), -loadings])[problem.series]
     return np.einsum("ga,gsatb,gb->stg", residual, pairs, residual)[[0, 0, 1], [0, 1, 1]]
 
 
-def _update_series(problem: Problem, pairs: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, ...]:
+def _update_series(problem: FactorProblem, pairs: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, ...]:
     gram = differenced_moments(problem, pairs, rho)
     loadings = np.linalg.solve(gram[:, 1:, 1:], gram[:, 1:, :1])[:, :, 0]
     now, cross, before = own_moments(problem, pairs, loadings)[:, :, None]
     count, every = problem.by_series(problem.sizes)[:, None], np.arange(len(rho))
     for width in (1, 1 / 8, 1 / 64, 1 / 512):
         grid = np.tanh(np.arctanh(rho)[:, None] + width / 8 * np.arange(-8, 9)).clip(-MAX_ROOT, MAX_ROOT)
-        phi, spread = decay(grid[problem.series], problem.gap[:, None])
+        phi, spread = gap_decay(grid[problem.series], problem.gap[:, None])
         squares = problem.by_series((now - 2 * phi * cross + phi**2 * before) / spread)
         variance = np.maximum(squares / count, problem.floor[:, None])
         cost = count * np.log(variance) + squares / variance
@@ -135,7 +140,7 @@ def _update_series(problem: Problem, pairs: np.ndarray, rho: np.ndarray) -> tupl
     return loadings, rho, variance[every, best]
 
 # %% ../../nbs/statespace/em.ipynb #cf85290f
-def is_valid(transition: np.ndarray, shock_cov: np.ndarray) -> bool:
+def valid_dynamics(transition: np.ndarray, shock_cov: np.ndarray) -> bool:
     """Whether the factors are stationary and their shocks have full rank."""
     roots = np.linalg.eigvals(companion(transition, transition.shape[1]))
     spread = np.linalg.eigvalsh(shock_cov)
@@ -165,12 +170,12 @@ def _update_factors(A: np.ndarray, Q: np.ndarray, moments: _Moments) -> tuple[np
     step_Q = Q @ (by_Q + by_Q.T) @ Q / moments.steps
     for length in 0.5 ** np.arange(12):
         trial = A + length * step_A, Q + length * (step_Q + step_Q.T) / 2
-        if is_valid(*trial) and factor_term(*trial, moments)[0] >= value:
+        if valid_dynamics(*trial) and factor_term(*trial, moments)[0] >= value:
             return trial
     return A, Q
 
 
-def _em_step(problem: Problem, params: FactorParams) -> tuple[float, FactorParams]:
+def _em_step(problem: FactorProblem, params: FactorParams) -> tuple[float, FactorParams]:
     """The likelihood at `params`, and better parameters."""
     moments = e_step(problem, params)
     loadings, rho, variance = _update_series(problem, moments.pairs, params.rho)
@@ -209,20 +214,22 @@ def _start(x: np.ndarray, weights: Sequence[np.ndarray], factors: int, order: in
     lags = np.hstack([f[order - lag : -lag] for lag in range(1, order + 1)])
     coef, shocks, *_ = fit_least_squares(lags, f[order:])
     transition, shock_cov = coef.T, shocks.T @ shocks / len(shocks) + 1e-3 * np.eye(factors)
-    while not is_valid(transition, shock_cov):
+    while not valid_dynamics(transition, shock_cov):
         transition = 0.98 * transition
     return FactorParams(loadings, transition, shock_cov, rho, variance)
 
 # %% ../../nbs/statespace/em.ipynb #d0eb52a4
-def pack(params: FactorParams) -> np.ndarray:
+def pack_params(params: FactorParams) -> np.ndarray:
     """The parameters as one unconstrained vector."""
     root = np.linalg.cholesky(params.shock_cov)[np.tri(len(params.shock_cov), dtype=bool)]
     own = np.arctanh(params.rho), np.log(params.variance)
     return np.concatenate([params.loadings.ravel(), params.transition.ravel(), root, *own])
 
 
-def unpack(vector: np.ndarray, like: FactorParams, floor: np.ndarray) -> tuple[FactorParams, np.ndarray]:
-    """The parameters, and the triangular root of their `shock_cov`."""
+def unpack_params(
+    vector: np.ndarray, like: FactorParams, floor: np.ndarray
+) -> tuple[FactorParams, np.ndarray]:
+    """The parameters that `vector` packs, within their bounds, and the root of their `shock_cov`."""
     series, r = like.loadings.shape
     sizes = np.cumsum([series * r, like.transition.size, r * (r + 1) // 2, series])
     loadings, transition, lower, rho, variance = np.split(vector, sizes)
@@ -241,19 +248,24 @@ class FactorEstimate(NamedTuple):
     converged: bool
 
 # %% ../../nbs/statespace/em.ipynb #3cd538b0
-def climb_likelihood(problem: Problem, params: FactorParams, tol: float, max_iter: int) -> FactorEstimate:
-    """Accelerated EM steps until the likelihood stops rising."""
+def climb_likelihood(
+    problem: FactorProblem, params: FactorParams, tol: float, max_iter: int
+) -> FactorEstimate:
+    """Accelerated EM steps until the likelihood stops rising, or `max_iter` are taken."""
     loglik, once = _em_step(problem, params)
     trace, longest, converged = [loglik], 4.0, False
     while len(trace) <= max_iter and not converged:
-        before, origin = loglik, pack(params)
+        before, origin = loglik, pack_params(params)
         params, (loglik, twice) = once, _em_step(problem, once)
         trace.append(loglik)
-        d = pack(once) - origin
-        v = pack(twice) - origin - 2 * d
+        d = pack_params(once) - origin
+        v = pack_params(twice) - origin - 2 * d
         alpha = np.clip(np.linalg.norm(d) / (np.linalg.norm(v) + 1e-300), 1, longest)
-        jump, once = unpack(origin + 2 * alpha * d + alpha**2 * v, params, problem.floor)[0], twice
-        if is_valid(jump.transition, jump.shock_cov) and (landed := _em_step(problem, jump))[0] >= loglik:
+        jump, once = unpack_params(origin + 2 * alpha * d + alpha**2 * v, params, problem.floor)[0], twice
+        if (
+            valid_dynamics(jump.transition, jump.shock_cov)
+            and (landed := _em_step(problem, jump))[0] >= loglik
+        ):
             params, (loglik, once) = landed[1], _em_step(problem, landed[1])
             trace += [landed[0], loglik]
             longest *= 4 if alpha == longest else 1
@@ -263,7 +275,7 @@ def climb_likelihood(problem: Problem, params: FactorParams, tol: float, max_ite
     return FactorEstimate(params, loglik, np.array(trace), bool(converged))
 
 # %% ../../nbs/statespace/em.ipynb #c88c1335
-def normalise(params: FactorParams) -> FactorParams:
+def normalise_factors(params: FactorParams) -> FactorParams:
     """The same model with uncorrelated factors of unit variance, strongest first."""
     r, size = params.transition.shape
     root = np.linalg.cholesky(stationary_cov(params.transition, params.shock_cov, size)[:r, :r])
@@ -273,10 +285,10 @@ def normalise(params: FactorParams) -> FactorParams:
     transition = unmix @ params.transition @ np.kron(np.eye(size // r), mix)
     return FactorParams(params.loadings @ mix, transition, unmix @ params.shock_cov @ unmix.T, *params[3:])
 
-
+# %% ../../nbs/statespace/em.ipynb #cad26ca8
 def prepare_problem(
     x: ArrayLike, weights: Sequence[ArrayLike] | None, factors: int, order: int, min_variance: float = 0.0
-) -> tuple[Problem, FactorParams]:
+) -> tuple[FactorProblem, FactorParams]:
     """Check the arrays, and find starting values."""
     data = np.asarray(x, dtype=float)
     check_count("factors", factors)
@@ -296,9 +308,8 @@ def prepare_problem(
     ]
     floor = np.maximum([min_variance * (len(w) == 1) for w in arrays], _MIN_VARIANCE)
     start = _start(data, arrays, factors, order)
-    return _problem(data, arrays, start.transition.shape, floor), start._replace(
-        variance=np.maximum(start.variance, floor)
-    )
+    start = start._replace(variance=np.maximum(start.variance, floor))
+    return _problem(data, arrays, start.transition.shape, floor), start
 
 # %% ../../nbs/statespace/em.ipynb #09db3bc0
 def fit_em(
@@ -316,4 +327,4 @@ def fit_em(
     `min_variance` bounds the own shocks of the series that are not aggregated from below.
     """
     estimate = climb_likelihood(*prepare_problem(x, weights, factors, order, min_variance), tol, max_iter)
-    return estimate._replace(params=normalise(estimate.params))
+    return estimate._replace(params=normalise_factors(estimate.params))

@@ -18,19 +18,23 @@ from ..core.errors import DataError
 
 # %% ../../nbs/statespace/kalman.ipynb #03628e13
 class Observations(NamedTuple):
+    """The numbers y, with the z and h of each."""
+
     y: np.ndarray  # (time, series), NaN where missing
     design: np.ndarray  # (time, series, state)
     noise: np.ndarray  # (time, series)
 
 
 class Dynamics(NamedTuple):
+    """How the state moves, and where it starts."""
+
     transitions: np.ndarray  # (kinds, state, state)
     kind: np.ndarray  # (time,): which transition leads from t to t + 1
     shock_cov: np.ndarray
     mean: np.ndarray  # (samples, state): of each sample's first state
     cov: np.ndarray  # (samples, state, state)
 
-# %% ../../nbs/statespace/kalman.ipynb #426983f5
+# %% ../../nbs/statespace/kalman.ipynb #ffb30451
 class _Filtered(NamedTuple):
     mean: np.ndarray  # of the state at t, given the dates before it
     cov: np.ndarray
@@ -38,7 +42,7 @@ class _Filtered(NamedTuple):
     surprise: np.ndarray
     precision: np.ndarray  # 1 / F, and zero for a number that was skipped
 
-# %% ../../nbs/statespace/kalman.ipynb #ffb30451
+
 @compiled
 def _forward(
     seen: Observations, law: Dynamics, turned: np.ndarray, out: _Filtered, work: np.ndarray
@@ -86,7 +90,7 @@ def _forward(
                 covs[t + 1, j, k] = 0.5 * (P[j, k] + P[k, j]) + shock_cov[j, k]
     return loglik
 
-# %% ../../nbs/statespace/kalman.ipynb #2e030622
+
 def _turned(law: Dynamics) -> np.ndarray:
     """The transposed transitions. BLAS multiplies small matrices fastest when both are stored by rows."""
     return law.transitions.transpose(0, 2, 1).copy()
@@ -103,7 +107,15 @@ def run_filter(seen: Observations, law: Dynamics) -> tuple[float, _Filtered]:
     out.mean[starts], out.cov[starts] = law.mean, law.cov
     return _forward(seen, law, _turned(law), out, np.empty((3, size, size))), out
 
-# %% ../../nbs/statespace/kalman.ipynb #b2fda510
+# %% ../../nbs/statespace/kalman.ipynb #ba0f5b43
+class Smoothed(NamedTuple):
+    """The log likelihood, and the `mean` (time, state) and `cov` of the states given all the data."""
+
+    loglik: float
+    mean: np.ndarray
+    cov: np.ndarray
+
+# %% ../../nbs/statespace/kalman.ipynb #d9205a0a
 @compiled
 def _backward(
     design: np.ndarray,
@@ -155,15 +167,7 @@ def _backward(
                 for k in range(size):
                     P[j, k] -= PNP[j, k]
 
-# %% ../../nbs/statespace/kalman.ipynb #ba0f5b43
-class Smoothed(NamedTuple):
-    """The log likelihood, and the `mean` (time, state) and `cov` of the states given all the data."""
 
-    loglik: float
-    mean: np.ndarray
-    cov: np.ndarray
-
-# %% ../../nbs/statespace/kalman.ipynb #d9205a0a
 def run_smoother(seen: Observations, law: Dynamics, covariances: bool = True) -> Smoothed:
     """The log likelihood and the smoothed states."""
     loglik, run = run_filter(seen, law)

@@ -11,32 +11,32 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dfm import FactorParams, decay
+from .dfm import FactorParams, gap_decay
 from mfnow.statespace.em import (
     MAX_ROOT,
     FactorEstimate,
-    Problem,
+    FactorProblem,
     climb_likelihood,
     differenced_moments,
     e_step,
     factor_term,
-    is_valid,
-    normalise,
+    normalise_factors,
     own_moments,
-    pack,
+    pack_params,
     prepare_problem,
-    unpack,
+    unpack_params,
+    valid_dynamics,
 )
 
 # %% ../../nbs/statespace/mle.ipynb #4d120ce1
-def _score(problem: Problem, params: FactorParams, root: np.ndarray) -> tuple[float, np.ndarray]:
+def _score(problem: FactorProblem, params: FactorParams, root: np.ndarray) -> tuple[float, np.ndarray]:
     """The log likelihood, and its gradient in the packed parameters."""
     moments, gap = e_step(problem, params), problem.gap
     gram = differenced_moments(problem, moments.pairs, params.rho)
     unexplained = gram[:, 1:, 0] - np.einsum("iab,ib->ia", gram[:, 1:, 1:], params.loadings)
     now, cross, before = own_moments(problem, moments.pairs, params.loadings)
     rho = params.rho[problem.series]
-    phi, spread = decay(rho, gap)
+    phi, spread = gap_decay(rho, gap)
     variance, phi_slope = params.variance[problem.series] * spread, gap * rho ** np.maximum(gap - 1, 0)
     by_variance = 0.5 * ((now - 2 * phi * cross + phi**2 * before) / variance - problem.sizes)
     spread_slope = 2 * rho / (1 - rho**2) - 2 * phi * phi_slope / (1 - phi**2)
@@ -52,15 +52,15 @@ def _score(problem: Problem, params: FactorParams, root: np.ndarray) -> tuple[fl
     return moments.loglik, np.concatenate(parts)
 
 # %% ../../nbs/statespace/mle.ipynb #20f70df2
-def polish(problem: Problem, warm: FactorEstimate, tol: float, max_iter: int) -> FactorEstimate:
+def polish(problem: FactorProblem, warm: FactorEstimate, tol: float, max_iter: int) -> FactorEstimate:
     """Continue from EM's estimate with a quasi-Newton search."""
     from scipy.optimize import minimize
 
-    scale, trace, start = problem.sizes.sum(), list(warm.trace), pack(warm.params)
+    scale, trace, start = problem.sizes.sum(), list(warm.trace), pack_params(warm.params)
 
     def cost(vector: np.ndarray) -> tuple[float, np.ndarray]:
-        params, root = unpack(vector, warm.params, problem.floor)
-        if not is_valid(params.transition, params.shock_cov):
+        params, root = unpack_params(vector, warm.params, problem.floor)
+        if not valid_dynamics(params.transition, params.shock_cov):
             return 0.1 - warm.loglik / scale, np.zeros_like(vector)
         loglik, gradient = _score(problem, params, root)
         return -loglik / scale, -gradient / scale
@@ -76,7 +76,7 @@ def polish(problem: Problem, warm: FactorEstimate, tol: float, max_iter: int) ->
         callback=lambda intermediate_result: trace.append(-scale * intermediate_result.fun),
         options={"maxiter": max_iter, "ftol": tol / 1e4, "gtol": tol, "maxcor": 30},
     )
-    params = unpack(result.x, warm.params, problem.floor)[0]
+    params = unpack_params(result.x, warm.params, problem.floor)[0]
     if result.success:
         return FactorEstimate(params, float(-scale * result.fun), np.array(trace), True)
     rest = climb_likelihood(
@@ -97,4 +97,4 @@ def fit_mle(
     """As `fit_em`, but on to a gradient per observation below `tol`, or until nothing more is gained."""
     problem, start = prepare_problem(x, weights, factors, order, min_variance)
     estimate = polish(problem, climb_likelihood(problem, start, 1e-4, min(max_iter, 12)), tol, max_iter)
-    return estimate._replace(params=normalise(estimate.params))
+    return estimate._replace(params=normalise_factors(estimate.params))
