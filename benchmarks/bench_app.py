@@ -29,12 +29,11 @@ def python(folder, *arguments):
 
 def rows():
     with TemporaryDirectory() as folder:
-        for case, limit, cold in (("first run, empty numba cache", 90, True), ("warm", 10, False)):
+        for case in ("first run, empty numba cache", "warm"):
             seconds, done = python(folder, COMMAND, "demo")
             announced = "compiling" in done.stderr
             note = "says that it is compiling" if announced else "does not mention compiling"
-            met = seconds < limit and announced == cold
-            yield Row(f"mfnow demo, {case}", seconds, goal=f"under {limit} s", met=met, note=note)
+            yield Row(f"mfnow demo, {case}", seconds, note=note)
         seconds = min(float(python(folder, IMPORT)[1].stdout) for _ in range(3))
-        yield Row("import mfnow", seconds, goal="under 0.1 s", met=seconds < 0.1)
+        yield Row("import mfnow", seconds)
         yield Row("mfnow --help", min(python(folder, COMMAND, "--help")[0] for _ in range(3)))

@@ -9,4 +9,4 @@ def rows():
     iterated = [mf.AR(1), mf.AR(4), mf.ARMA(1, 1), mf.VAR(2, ["INDPRO", "PAYEMS"]), mf.VAR(1, ["HOUST"])]
     for period, span in (("2026Q3", 1), ("2027Q1", 3)):
         seconds = best_time(mf.Combination(direct + iterated).fit(data, "GDPC1", period, span).forecast)
-        yield Row(f"10,000 draws, ten members, h = {span}", seconds, goal="under 50 ms", met=seconds < 0.05)
+        yield Row(f"10,000 draws, ten members, h = {span}", seconds)

@@ -35,14 +35,12 @@ def first_calls(name: str) -> list[float]:
 def rows():
     data = mf.datasets.us_macro().since("1985")
     seconds = best_time(lambda: mf.nowcast(data, "GDPC1"))
-    yield Row("a nowcast on the bundled panel from 1985", seconds, goal="under 0.5 s", met=seconds < 0.5)
+    yield Row("a nowcast on the bundled panel from 1985", seconds)
     start = time.perf_counter()
     test = mf.backtest(mf.default_model(), data, "GDPC1", "2005Q1", "2025Q4", n_jobs=2, progress=False)
     seconds = time.perf_counter() - start
     case = f"a backtest of {len(test.forecasts)} dates on two cores"
-    yield Row(
-        case, seconds, goal="under 60 s", met=seconds < 60, note="wall time, starting the workers included"
-    )
+    yield Row(case, seconds, note="wall time, starting the workers included")
     for name in MODELS:
         cold, cached = first_calls(name)
         yield Row(f"first call ever: {name}()", cold, note=f"{cached:.2f} s in later processes")

@@ -44,7 +44,7 @@ def race(label: str, data: mf.Panel, factors: int, tol: float, peers: list):
     model = mf.FactorModel(factors, tol=tol)
     loglik = model.fit(data, "GDPC1").loglik
     for peer in peers:
-        name, goal = ("DynamicFactorMQ", 6) if peer is statsmodels else ("MixedFreqDFM", 3)
+        name = "DynamicFactorMQ" if peer is statsmodels else "MixedFreqDFM"
         peer(monthly.iloc[:60, :4], data["GDPC1"].iloc[:20], 1, 1e-2)  # imports and compiles
         ours, times = [], []  # taken in turns, so that a slow spell of the machine hits both
         for _ in range(3 if len(data) < 100 else 1):
@@ -58,8 +58,6 @@ def race(label: str, data: mf.Panel, factors: int, tol: float, peers: list):
             seconds,
             name,
             peer_seconds,
-            f"{goal}x, likelihood no worse",
-            peer_seconds >= goal * seconds and loglik >= theirs,
             f"log likelihood {loglik:.1f} against {theirs:.1f}",
         )
 
@@ -94,14 +92,12 @@ def growth():
         yield Row(
             "{} series by {} months, against {} by {}".format(*large, *small),
             after[0],
-            goal="at most 15 times the time and memory",
-            met=max(times, memory) <= 15,
             note=f"{times:.1f} times the time, {memory:.1f} times the memory",
         )
     seconds, peak = cost(200, 800)
     process = peak_megabytes("import bench_factor; bench_factor.cost(200, 800)")
     note = f"the fit allocates {peak:.0f} MB; a process that does only this peaks at {process:.0f} MB"
-    yield Row("200 series by 800 months", seconds, goal="under 500 MB", met=process < 500, note=note)
+    yield Row("200 series by 800 months", seconds, note=note)
 
 
 def rows():

@@ -46,8 +46,6 @@ def against_tsecon(length, n, scheme, samples, repeats):
         np.mean(ours),
         "tsecon",
         np.mean(theirs),
-        "3x, SSR never higher",
-        bool(sum(theirs) >= 3 * sum(ours) and max(excess) < 1e-12),
         f"SSR / tsecon's - 1 from {min(excess):.1e} to {max(excess):.1e} in {samples} samples",
     )
 

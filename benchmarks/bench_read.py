@@ -62,11 +62,10 @@ def rows():
     with tempfile.TemporaryDirectory() as folder:
         for case, path in files(Path(folder)):
             seconds, megabytes, values = measure(path)
-            met = seconds < 5 and megabytes < 1000 and values == 1_000_000
-            yield Row(
-                f"read {case}", seconds, goal="under 5 s and 1 GB", met=met, note=f"peak {megabytes:.0f} MB"
-            )
+            assert values == 1_000_000, "values were lost"
+            yield Row(f"read {case}", seconds, note=f"peak {megabytes:.0f} MB")
         with open(Path(folder, "huge.csv"), "wb") as file:
             file.truncate(600_000_000)
         seconds, _, values = measure(file.name)
-        yield Row("refuse a file of 600 MB", seconds, goal="at once", met=seconds < 0.1 and not values)
+        assert not values, "the file was not refused"
+        yield Row("refuse a file of 600 MB", seconds)

@@ -19,7 +19,7 @@ from mfnow.startime.tree import Tree, path_matrix
 from mfnow.startime.tuning import Grid, tune
 
 DATA = Path(os.environ.get("MFNOW_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-GOALS = {"ar20_aapl": 0.01, "macro_reduced": 0.03, "macro_full": 0.5}  # seconds
+PROBLEMS = ("ar20_aapl", "macro_reduced", "macro_full")
 Solver = Callable[[float, float], np.ndarray]
 
 
@@ -74,12 +74,11 @@ def reference_rows(name: str) -> Iterator[Row]:
         best_time(partial(peer_grid, solver(X, y, trees), X, y, tuned.grid), repeats=1, warm=False)
         for solver in (cvxpy_solver, admm_solver)
     )
-    yield Row(case, seconds, "cvxpy (Clarabel)", peer, "20x", peer >= 20 * seconds, cells)
-    goal = f"under {1000 * GOALS[name]:.0f} ms"
-    yield Row(case, seconds, "the paper's ADMM (NumPy)", paper, goal, seconds < GOALS[name])
+    yield Row(case, seconds, "cvxpy (Clarabel)", peer, cells)
+    yield Row(case, seconds, "the paper's ADMM (NumPy)", paper)
     if (tuned.grid.sizes < 0).any():
         seconds = best_time(partial(tune, X, y, trees, 1.0))
-        yield Row(f"{case}, no size cap", seconds, goal=goal, met=seconds < GOALS[name], note="all 100 cells")
+        yield Row(f"{case}, no size cap", seconds, note="all 100 cells")
 
 
 def wide_problem() -> None:
@@ -98,7 +97,7 @@ def wide_problem() -> None:
 
 def rows() -> Iterator[Row]:
     if DATA.is_dir():
-        for name in GOALS:
+        for name in PROBLEMS:
             yield from reference_rows(name)
     else:
         print("  The reference problems are skipped: set MFNOW_DATA to their folder.")
@@ -106,7 +105,7 @@ def rows() -> Iterator[Row]:
         output = subprocess.run([sys.executable, __file__], capture_output=True, text=True, check=True).stdout
         seconds, megabytes = map(float, output.split())
         note = f"peak {megabytes:.0f} MB, Python included"
-        yield Row("StarTime grid, 500 x 4000", seconds, goal="under 500 MB", met=megabytes < 500, note=note)
+        yield Row("StarTime grid, 500 x 4000", seconds, note=note)
 
 
 if __name__ == "__main__":

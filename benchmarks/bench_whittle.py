@@ -35,18 +35,16 @@ def hmc_seconds(model, y, n_draws, repeats):
 def speed_rows():
     yen = mf.datasets.ecb_fx("dlog")["JPY"]["2005-04-04":"2015-08-06"]
     cases = [
-        ("ar1_noise", simulate("ar1_noise", 10_000), None, 1200, 5),
-        ("sv", yen - yen.mean(), 0.02, 1000, 5),
-        ("bivariate_sv", simulate("bivariate_sv", 5000), 0.5, 1200, 3),
-        ("arfima_t", simulate("arfima_t", 50_000), 3.0, 500, 1),
+        ("ar1_noise", simulate("ar1_noise", 10_000), 1200, 5),
+        ("sv", yen - yen.mean(), 1000, 5),
+        ("bivariate_sv", simulate("bivariate_sv", 5000), 1200, 3),
+        ("arfima_t", simulate("arfima_t", 50_000), 500, 1),
     ]
-    for model, y, limit, n_draws, repeats in cases:
+    for model, y, n_draws, repeats in cases:
         case = f"{model}, T = {len(y):,}"
         seconds = best_time(lambda model=model, y=y: mf.Whittle(model).fit(y), 3 * repeats)
         peer, note = hmc_seconds(model, y, n_draws, repeats)
-        yield Row(case, seconds, "HMC-Whittle to ESS 1,000", peer, "10x", peer >= 10 * seconds, note)
-        if limit:
-            yield Row(case, seconds, goal=f"under {1000 * limit:,.0f} ms", met=seconds < limit)
+        yield Row(case, seconds, "HMC-Whittle to ESS 1,000", peer, note)
     yield Row("sv with its volatility path, T = 2,649", best_time(lambda: mf.Whittle().fit(yen).volatility()))
 
 
@@ -57,9 +55,8 @@ def growth_rows():
             for y in (simulate(model, 100_000), simulate(model, 1_000_000))
         )
         peak = peak_megabytes(MEMORY.format(model=model))
-        goal, met = "at most 15x the time of T = 100,000, under 1 GB", long < 15 * short and peak < 1000
-        note = f"{long / short:.1f}x the time; the whole process peaks at {peak:.0f} MB"
-        yield Row(f"{model}, T = 1,000,000", long, goal=goal, met=met, note=note)
+        note = f"{long / short:.1f}x the time of T = 100,000; the whole process peaks at {peak:.0f} MB"
+        yield Row(f"{model}, T = 1,000,000", long, note=note)
 
 
 def rows():

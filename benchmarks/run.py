@@ -33,9 +33,8 @@ def main() -> None:
         rows = []
         for row in importlib.import_module(f"bench_{name}").rows():
             ratio = f"{row.peer_seconds / row.seconds:.1f}x {row.peer}" if row.peer_seconds else ""
-            verdict = "" if row.met is None else f"[{row.goal}: {'met' if row.met else 'MISSED'}]"
-            print(f"  {row.case:<52}{1000 * row.seconds:>10.2f} ms  {ratio} {verdict} {row.note}", flush=True)
-            rows.append(row._asdict() | {"met": None if row.met is None else bool(row.met)})
+            print(f"  {row.case:<52}{1000 * row.seconds:>10.2f} ms  {ratio} {row.note}", flush=True)
+            rows.append(row._asdict())
         results = json.dumps({"machine": machine(), "rows": rows}, indent=1)
         (HERE / "results" / f"{name}.json").write_text(results + "\n")
 

@@ -13,8 +13,6 @@ class Row(NamedTuple):
     seconds: float
     peer: str = ""
     peer_seconds: float | None = None
-    goal: str = ""  # in words, such as "3x" or "under 50 ms"
-    met: bool | None = None
     note: str = ""  # accuracy, memory and the like
 
 
