@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[1]
 NBS, PROC, SITE = ROOT / "nbs", ROOT / "_proc", ROOT / "_docs"
 KATEX = re.compile(r"https://[\w.]+/npm/katex@[\d.]+/dist")
 DIRECTIVE = re.compile(r"^#\| *(default_exp .*|export[si]?|shown|slow|hide)\n?", re.M)
+# A docstring's sections are on the API page. In a chapter they would bury the few lines of code.
+HELP_SECTIONS = re.compile(r'\n\n +(?:Parameters|Attributes|Returns|Examples)\n +-+\n.*?"""', re.S)
 FOLDED = '#| code-fold: true\n#| code-summary: "Supporting code"\n'
 
 
@@ -31,6 +33,7 @@ def as_page(path: Path) -> nbformat.NotebookNode:
             directives, code = DIRECTIVE.findall(cell.source), DIRECTIVE.sub("", cell.source)
             if "hide" in directives or not code.strip():
                 continue
+            code = HELP_SECTIONS.sub('"""', code)
             only_imports = not cell.outputs and re.match(r"(from|import) ", code) and "=" not in code
             folded = only_imports or directives[-1:] in (["export"], ["exporti"])
             if folded and cells[-1].source.startswith(FOLDED):

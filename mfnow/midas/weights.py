@@ -193,14 +193,15 @@ def softmax(logs: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True)
 class Normalised(Weights):
     def features(self, n: int) -> np.ndarray:
+        """Internal: the columns in which the log weights are linear."""
         raise NotImplementedError
 
     def starts(self, n: int) -> np.ndarray:
-        """Log weights, a row each, that cover the shapes the scheme can take."""
+        """Internal: log weights, a row each, that cover the shapes the scheme can take."""
         raise NotImplementedError
 
     def named_params(self, levels: np.ndarray, slope: float, theta: np.ndarray, n: int) -> np.ndarray:
-        """The parameters of the curve `basis @ levels + slope * softmax(features @ theta)`."""
+        """Internal: the parameters of the curve `basis @ levels + slope * softmax(features @ theta)`."""
         return np.concatenate([[slope], theta])
 
     def coefs(self, params: Sequence[float] | np.ndarray, n: int) -> np.ndarray:

@@ -87,7 +87,7 @@ class Tree:
     """
 
     n_lags: int
-    groups: tuple[_Level, ...] = ()
+    groups: tuple[int | Sequence[int], ...] = ()
 
     def __post_init__(self) -> None:
         check_count("The number of lags", self.n_lags)
