@@ -52,6 +52,7 @@ website:
           - nbs/data/transforms.ipynb
           - nbs/data/stationarity.ipynb
           - nbs/data/record.ipynb
+          - nbs/data/present.ipynb
           - nbs/data/datasets.ipynb
           - nbs/data/read.ipynb
           - nbs/data/fred.ipynb

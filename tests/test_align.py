@@ -13,18 +13,17 @@ def design_of(series, lags=None, date="2019-05-20", target="gdp", period=None, s
     return align(panel_of(series).as_of(date).task(target, period, span), lags, ar)
 
 
-def row_by_dates(series, period, predicted, n):
+def row_by_dates(panel, name, period, predicted, n):
     """The rule in words, one row at a time."""
-    ends = series.index.end_time.normalize()
-    newest = series.index[ends <= predicted.end_time][-1]
+    series = panel[name]
     if series.index.freqstr == "M":
+        newest = series.index[series.index.end_time <= predicted.end_time][-1]
         known = series[series.index <= period.asfreq("M") - (predicted.asfreq("M") - newest).n]
     else:
-        known = series[
-            ends
-            <= period.end_time.normalize() - (predicted.end_time.normalize() - newest.end_time.normalize())
-        ]
-    return known.to_numpy()[::-1][:n]
+        to_come = SERIES[name][series.index[-1].end_time : predicted.end_time]
+        then = panel.date + (period.end_time - predicted.end_time)
+        known = panel.as_of(then)[name] if len(to_come) else series
+    return known[known.index.end_time <= period.end_time].to_numpy()[::-1][:n]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -41,7 +40,7 @@ def test_rows_follow_the_rule_in_words(seed):
     }
     design = align(panel.task(target, period, 1), lags, ar=2)
     for name, n in lags.items():
-        expected = [row_by_dates(panel[name], each, period, n) for each in [*design.periods, period]]
+        expected = [row_by_dates(panel, name, each, period, n) for each in [*design.periods, period]]
         np.testing.assert_array_equal(np.vstack([design.blocks[name], design.new[name]]), expected)
     steps = (period - panel[target].index[-1]).n
     np.testing.assert_array_equal(design.blocks[target][:, 0], panel[target][design.periods - steps])

@@ -55,3 +55,22 @@ def test_an_annual_target():
 
 class TestRidgeMIDAS(Contract):
     model = mf.RidgeMIDAS()
+
+
+@pytest.mark.parametrize("year, quarter", [("Y-DEC", "Q-DEC"), ("Y-JUN", "Q-DEC"), ("Y-NOV", "Q-NOV")])
+def test_four_quarters_fix_their_year(year, quarter):
+    quarters = pd.period_range("1960Q1", "2019Q4", freq=quarter)
+    level = pd.Series(np.exp(np.random.default_rng(0).normal(0.005, 0.01, 240).cumsum()), quarters)
+    total = level.groupby(quarters.asfreq(year)).sum(min_count=4)
+    panel = mf.Panel({"year": total, "q": level}, "dlog", {"year": 90, "q": 28})
+    test = mf.backtest(mf.Bridge(), panel, "year", 2012, offsets=(-240, -150, -60, 30), n_draws=20)
+    rmse = test.scores()["rmse"].to_numpy()
+    assert (np.diff(rmse[[0, 1, 3]]) < 0).all() and rmse[-1] < 0.02 * panel["year"].std()
+
+
+def test_past_errors_do_not_see_the_rest_of_their_month():
+    """With 10 of about 30 independent days in, the mean of the month has an error of sqrt(20) / 30."""
+    days = pd.date_range("1980-01-01", "2019-06-10")
+    x = pd.Series(np.random.default_rng(0).normal(size=len(days)), days)
+    fit = mf.Bridge().fit(mf.Panel({"y": x.groupby(days.to_period("M")).mean()[:-1], "x": x}), "y")
+    assert fit.loo_residuals.std() == pytest.approx(np.sqrt(20.4) / 30.4, rel=0.08)

@@ -47,43 +47,61 @@ def usable_task(task: Task) -> tuple[Task, list[str]]:
     return replace(task, data=task.data.with_records(kept)), notes
 
 
-def _monthly(record: Record) -> tuple[np.ndarray, np.ndarray, float]:
-    """The months from first to last, the mean in each or NaN, and the share of the last month that is in."""
-    if record.freq == "M":
-        return *record.grid, 1.0
+class _Steps(NamedTuple):
+    """One series, month by month or quarter by quarter."""
+
+    ordinals: np.ndarray
+    means: np.ndarray  # NaN in a hole
+    share: float  # of the last step that is in
+    early: np.ndarray  # each step's mean when only that share of it was in
+
+
+def _step_of(record: Record) -> str:
+    return "M" if record.freq[0] in "DW" else record.freq
+
+
+def _in_steps(record: Record) -> _Steps:
+    if record.freq[0] not in "DW":
+        return _Steps(record.grid[0], record.grid[1], 1.0, record.grid[1])
     ordinals, values = record.transformed
     days = last_days(ordinals, record.freq)
     months = period_index(days, "D").asfreq("M").asi8
-    counts = np.bincount(months - months[0])
-    means = np.bincount(months - months[0], values) / np.where(counts, counts, np.nan)
-    to_come = len(expected_days(days, last_days(months[-1:], "M")[0]))
-    return np.arange(months[0], months[-1] + 1), means, counts[-1] / (counts[-1] + to_come)
+    step, counts = months - months[0], np.bincount(months - months[0])
+    share = counts[-1] / (counts[-1] + len(expected_days(days, last_days(months[-1:], "M")[0])))
+    in_by_then = (np.arange(len(step)) - np.searchsorted(step, step) < counts[-1]) | (share == 1)
+    means, early = (
+        np.bincount(step, values * kept) / np.where(counts, np.bincount(step, kept), np.nan)
+        for kept in (np.ones(len(step)), in_by_then)
+    )
+    return _Steps(np.arange(months[0], months[-1] + 1), means, share, early)
 
 # %% ../../nbs/bridge/model.ipynb #39a8186c
 class _Table(NamedTuple):
-    values: np.ndarray  # (months, series), standardised; NaN before a series starts and after it ends
+    values: np.ndarray  # (steps, series), standardised; NaN before a series starts and after it ends
+    early: np.ndarray  # the same, each step as far along as the series' last one
     share: np.ndarray  # of each value that is known today
     scale: np.ndarray
     notes: list[str]
 
 
-def _monthly_table(records: list[Record], first: int, last: int) -> _Table:
-    months = np.arange(first, last + 1)
-    values, share = np.full((len(months), len(records)), np.nan), np.ones((len(months), len(records)))
-    scale, notes = np.ones(len(records)), []
-    for j, record in enumerate(records):
-        own, means, last_share = _monthly(record)
+def _table(series: dict[str, _Steps], freq: str, first: int, last: int) -> _Table:
+    steps = np.arange(first, last + 1)
+    values, early, share = np.full((3, len(steps), len(series)), np.nan)
+    scale, notes = np.ones(len(series)), []
+    for j, (name, each) in enumerate(series.items()):
+        own = each.ordinals
         inside = (own >= first) & (own <= last)
-        if len(holes := own[np.isnan(means) & inside]):
+        if len(holes := own[np.isnan(each.means) & inside]):
             notes.append(
-                f"Series {record.name!r}: filled {listed_periods(period_index(holes, 'M'))} by interpolation."
+                f"Series {name!r}: filled {listed_periods(period_index(holes, freq))} by interpolation."
             )
-        means = fill_holes(means)[0][inside]
-        spread = means.std() or 1.0
+        means = fill_holes(each.means)[0][inside]
+        spread, centre = means.std() or 1.0, np.median(means)
         scale[j] = spread * robust_scale(means / spread)
-        values[own[inside] - first, j] = (means - np.median(means)) / scale[j]
-        share[:, j] = np.select([months < own[-1], months == own[-1]], [1, last_share], 0)
-    return _Table(values, share, scale, notes)
+        values[own[inside] - first, j] = (means - centre) / scale[j]
+        early[own[inside] - first, j] = (fill_holes(each.early)[0][inside] - centre) / scale[j]
+        share[:, j] = np.select([steps < own[-1], steps == own[-1]], [1, each.share], 0)
+    return _Table(values, early, share, scale, notes)
 
 # %% ../../nbs/bridge/model.ipynb #ac0e494e
 def _kernels(aggregation: str, months: int, span: int) -> np.ndarray:
@@ -95,75 +113,104 @@ def _kernels(aggregation: str, months: int, span: int) -> np.ndarray:
     )
 
 # %% ../../nbs/bridge/model.ipynb #dcd64e70
+class _Stretches(NamedTuple):
+    """Indicators as (periods, steps, series): the newest step first, and the predicted period last."""
+
+    names: list[str]
+    per_period: int  # steps in one period of the target
+    full: np.ndarray
+    ragged: np.ndarray  # as completed from today's edge
+    scale: np.ndarray
+    notes: list[str]
+
+
+def _covered(task: Task, design: Design, fast: list[Record]) -> Design:
+    """The rows from the time when half of the indicators have begun."""
+    if not fast:
+        return design
+    starts = np.array(
+        [period_index(r.transformed[0][:1], r.freq).asfreq(_step_of(r))[0].start_time for r in fast]
+    )
+    rows = (design.periods - (task.span - 1)).start_time >= np.sort(starts)[(len(fast) - 1) // 2]
+    if rows.all():
+        return design
+    blocks = {name: block[rows] for name, block in design.blocks.items()}
+    design = replace(
+        design,
+        y=design.y[rows],
+        periods=design.periods[rows],
+        blocks=blocks,
+        shortest=fast[starts.argmax()].name,
+    )
+    design.require_rows(8)
+    note = f"The sample begins in {design.periods[0]}, once half of the indicators have begun."
+    return replace(design, notes=(*design.notes, note))
+
+
+def _stretches(task: Task, periods: pd.PeriodIndex, records: list[Record], freq: str) -> _Stretches:
+    per_period = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN[freq[0]])
+    ends = last_complete(last_days(np.r_[periods.asi8, task.period.ordinal], task.period.freqstr), freq)
+    series = {record.name: _in_steps(record) for record in records}
+    missing = ends[-1] - min(each.ordinals[-1] for each in series.values())
+    width = max((task.span + 2) * per_period, missing + 1) + DYNAMICS_ORDER
+    table = _table(series, freq, ends[0] - width + 1, ends[-1])
+    for name, each in series.items():
+        if each.ordinals[0] > ends[0]:
+            start = period_index(each.ordinals[:1], freq)[0]
+            table.notes.append(f"Series {name!r} starts late: it stands at its mean before {start}.")
+    windows, share = (ends - ends[0])[:, None] + np.arange(width), table.share[-width:]
+    dynamics = fit_dynamics(np.where(table.share == 1, table.values, np.nan))
+    ragged = complete_edge(np.where(share == 1, table.values[windows], table.early[windows]), share, dynamics)
+    today = np.where(np.isnan(table.values), dynamics.mean, table.values)
+    today[-width:] = ragged[-1]
+    return _Stretches(
+        list(series), per_period, today[windows][:, ::-1], ragged[:, ::-1], table.scale, table.notes
+    )
+
+# %% ../../nbs/bridge/model.ipynb #3f517e0a
 class _Equation(NamedTuple):
     point: float
     residuals: np.ndarray
     loo_residuals: np.ndarray
-    monthly_coefs: np.ndarray  # (months, series), for standardised series
+    step_coefs: dict[str, np.ndarray]  # of each completed series, in its own units
     lag_coefs: np.ndarray
     shrunk: Shrunk
 
 
+def _aggregates(stretches: np.ndarray, kernels: np.ndarray) -> np.ndarray:
+    """(periods, 2 * series): every aggregate, then every change."""
+    return (kernels @ stretches[:, : kernels.shape[1]]).reshape(len(stretches), -1)
+
+
 def _equation(
-    y: np.ndarray, full: np.ndarray, ragged: np.ndarray, lags: np.ndarray, kernels: np.ndarray
+    y: np.ndarray, groups: list[_Stretches], lags: np.ndarray, aggregation: str, span: int
 ) -> _Equation:
-    """`full` and `ragged` are (periods, months, series), newest month first, the predicted period last."""
-    series, width = full.shape[2], kernels.shape[1]
-    X, X_ragged = (np.hstack([*np.swapaxes(kernels @ x[:, :width], 0, 1), lags]) for x in (full, ragged))
+    kernels = [_kernels(aggregation, group.per_period, span) for group in groups]
+    X = np.hstack([*(_aggregates(group.full, k) for group, k in zip(groups, kernels)), lags])
+    X_ragged = np.hstack([*(_aggregates(group.ragged, k) for group, k in zip(groups, kernels)), lags])
     scale = robust_scale(X[:-1])
-    relative = np.r_[np.ones(series), np.full(series, 0.1), np.ones(lags.shape[1])]
-    shrunk = shrunk_regression(y, X[:-1] / scale, np.arange(len(scale)), relative)
+    relative = [np.repeat([1, 0.1], len(group.names)) for group in groups]
+    shrunk = shrunk_regression(
+        y, X[:-1] / scale, np.arange(len(scale)), np.concatenate([*relative, np.ones(lags.shape[1])])
+    )
     coef = shrunk.coef / scale
     missed = (X - X_ragged)[:-1] @ coef
+    *by_group, lag_coefs = np.split(coef, np.cumsum([len(each) for each in relative], dtype=int))
+    step_coefs = {}
+    for group, k, each in zip(groups, kernels, by_group):
+        step_coefs |= dict(zip(group.names, (k.T @ each.reshape(2, -1) / group.scale).T))
+    point = shrunk.intercept + X_ragged[-1] @ coef
     return _Equation(
-        point=shrunk.intercept + X_ragged[-1] @ coef,
-        residuals=shrunk.residuals + missed,
-        loo_residuals=shrunk.loo_residuals + missed,
-        monthly_coefs=kernels.T @ coef[: 2 * series].reshape(2, series),
-        lag_coefs=coef[2 * series :],
-        shrunk=shrunk,
+        point, shrunk.residuals + missed, shrunk.loo_residuals + missed, step_coefs, lag_coefs, shrunk
     )
-
-# %% ../../nbs/bridge/model.ipynb #3f517e0a
-def _stretches(
-    task: Task, design: Design, fast: list[Record]
-) -> tuple[Design, np.ndarray, np.ndarray, _Table]:
-    """The rows that the indicators cover, and their months: in full, and from the ragged edge."""
-    months = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN["M"])
-    ends = last_complete(last_days(np.r_[design.periods.asi8, task.period.ordinal], task.period.freqstr), "M")
-    known = np.array([_monthly(record)[0][[0, -1]] for record in fast], dtype=np.int64).reshape(-1, 2)
-    begun = np.sort(known[:, 0])[(len(fast) - 1) // 2] if fast else ends[0] - months
-    rows = ends[:-1] - (task.span * months - 1) >= begun if fast else np.ones(len(design.y), bool)
-    blocks = {name: block[rows] for name, block in design.blocks.items()}
-    shortest = design.shortest if rows.all() else fast[known[:, 0].argmax()].name
-    design = replace(design, y=design.y[rows], periods=design.periods[rows], blocks=blocks, shortest=shortest)
-    design.require_rows(8)
-    ends = ends[np.r_[rows, True]]
-    width = max((task.span + 2) * months, ends[-1] - known[:, 1].min(initial=ends[-1]) + 1) + DYNAMICS_ORDER
-    table = _monthly_table(fast, ends[0] - width + 1, ends[-1])
-    if not rows.all():
-        table.notes.append(
-            f"The sample begins in {design.periods[0]}, once half of the indicators have begun."
-        )
-    for record, start in zip(fast, period_index(known[:, 0], "M")):
-        if start.ordinal > ends[0]:
-            table.notes.append(f"Series {record.name!r} starts late: it stands at its mean before {start}.")
-    windows = table.values[(ends - ends[0])[:, None] + np.arange(width)]
-    if not fast:
-        return design, windows, windows, table
-    dynamics = fit_dynamics(np.where(table.share == 1, table.values, np.nan))
-    ragged = complete_edge(windows, table.share[-width:], dynamics)
-    today = np.where(np.isnan(table.values), dynamics.mean, table.values)
-    today[-width:] = ragged[-1]
-    return design, today[(ends - ends[0])[:, None] + np.arange(width)][:, ::-1], ragged[:, ::-1], table
 
 # %% ../../nbs/bridge/model.ipynb #eb85e302
 @dataclass(frozen=True)
 class Bridge(Model[RegressionFit]):
     """A shrunken regression on all indicators, completed and aggregated to the target's period.
 
-    The target must be monthly or slower. In the fit's `lag_coefs`, lag 0 of a monthly or faster series is the
-    last month of the period predicted.
+    The target must be monthly or slower. In the fit's `lag_coefs`, lag 0 of a completed series is the last
+    month, or quarter, of the period predicted.
 
     Parameters
     ----------
@@ -196,26 +243,27 @@ class Bridge(Model[RegressionFit]):
             )
         usable, notes = usable_task(task)
         others = [record for name, record in usable.data.records.items() if name != task.target]
-        fast = [record for record in others if record.freq[0] in "DWM"]
+        spacing = DAYS_IN[task.period.freqstr[0]]
+        fast = [record for record in others if record.freq == "M" or DAYS_IN[record.freq[0]] < spacing]
         slow = usable.data.select([task.target, *(record.name for record in others if record not in fast)])
-        design, full, ragged, table = _stretches(
-            task, align(replace(task, data=slow), Lags(2), self.ar), fast
-        )
+        design = _covered(task, align(replace(task, data=slow), Lags(2), self.ar), fast)
+        design.require_rows(8)
+        groups = [
+            _stretches(task, design.periods, [record for record in fast if _step_of(record) == freq], freq)
+            for freq in dict.fromkeys(map(_step_of, fast))
+        ]
         lags = np.hstack([np.vstack([block, design.new[name]]) for name, block in design.blocks.items()])
         spread = np.where(lags.std(axis=0) > 0, lags.std(axis=0), 1.0)
         lags = (lags - np.median(lags[:-1], axis=0)) / spread
-        months = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN["M"])
-        choices = (
-            ["triangular", "average"][: min(months, 2)] if self.aggregation == "auto" else [self.aggregation]
-        )
-        equations = [
-            _equation(design.y, full, ragged, lags, _kernels(each, months, task.span)) for each in choices
-        ]
+        choices = [self.aggregation]
+        if self.aggregation == "auto":
+            choices = ["triangular", "average"][: 1 + any(group.per_period > 1 for group in groups)]
+        equations = [_equation(design.y, groups, lags, each, task.span) for each in choices]
         errors = [np.abs(equation.shrunk.loo_residuals).mean() for equation in equations]
         best = equations[-1] if errors[-1] < 0.9 * errors[0] else equations[0]
         sizes = np.cumsum([block.shape[1] for block in design.blocks.values()])
         lag_coefs = dict(zip(design.blocks, np.split(best.lag_coefs / spread, sizes[:-1])))
-        lag_coefs |= {record.name: coefs for record, coefs in zip(fast, (best.monthly_coefs / table.scale).T)}
+        lag_coefs |= best.step_coefs
         return RegressionFit(
             model=self,
             task=task,
@@ -224,5 +272,5 @@ class Bridge(Model[RegressionFit]):
             loo_residuals=pd.Series(best.loo_residuals, design.periods),
             params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
             lag_coefs=lag_coefs,
-            notes=(*notes, *design.notes, *table.notes),
+            notes=(*notes, *design.notes, *(note for group in groups for note in group.notes)),
         )

@@ -16,7 +16,9 @@ import pandas as pd
 from ..core.errors import DataError, DataWarning, check_count
 from ..core.model import Task
 from .calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
+from .present import dated_ahead
 from .record import Record, is_constant
+from .task import MOST_HOLIDAYS
 
 # %% auto #0
 __all__ = ['Lags', 'Design', 'align']
@@ -24,7 +26,26 @@ __all__ = ['Lags', 'Design', 'align']
 # %% ../../nbs/data/align.ipynb #d0dde917
 @dataclass(frozen=True)
 class Lags:
-    """`n` lags of one series. `weights` names their shape, for models that have one."""
+    """How many past values of one series enter a regression, and in what shape.
+
+    Parameters
+    ----------
+    n : int
+        The number of lags, in the series' own observations. Lag 0 is the newest.
+    weights : str or weights object, optional
+        The shape of the coefficients, for models that have one, such as "unrestricted", "exp_almon" or
+        "beta". By default the model's own.
+    skip : int, optional
+        Put lag 0 this many observations before the period's last, whatever else is known. By default lag 0
+        is the newest known value dated no later than the period's end.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> model = mf.MIDAS({"INDPRO": mf.Lags(6, "exp_almon")})
+    >>> model.fit(mf.datasets.us_macro(), "GDPC1").lag_coefs["INDPRO"].shape
+    (6,)
+    """
 
     n: int
     weights: Any = None
@@ -38,7 +59,34 @@ class Lags:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A regression: `y` by period, `blocks` of lags (newest first), and the `new` row to predict from."""
+    """The rows of a regression, as `align` makes them.
+
+    Parameters
+    ----------
+    y : ndarray
+        The target in each training row, summed over the task's span.
+    periods : PeriodIndex
+        The period in which each row's span ends.
+    blocks : dict of str to ndarray
+        By series, a (rows, lags) array with the newest lag first. The target's own lags come first.
+    new : dict of str to ndarray
+        By series, the lags to predict from.
+    lags : dict of str to Lags
+        The setting behind each block.
+    notes : tuple of str
+        What was filled in or left out. Pass them on to the fit.
+    shortest : str
+        The series that limits the sample.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> from mfnow.data.align import align
+    >>> task = mf.AR(1).fit(mf.datasets.us_macro(), "GDPC1").task
+    >>> design = align(task, {"INDPRO": 3})
+    >>> design.blocks["INDPRO"].shape == (len(design.y), 3)
+    True
+    """
 
     y: np.ndarray
     periods: pd.PeriodIndex
@@ -46,10 +94,16 @@ class Design:
     new: dict[str, np.ndarray]
     lags: dict[str, Lags]
     notes: tuple[str, ...]
-    shortest: str  # the series that limits the sample
+    shortest: str
 
     def require_rows(self, count: int) -> None:
-        """Refuse a sample of fewer than `count` rows."""
+        """Refuse too small a sample, with a `DataError` that names the shortest series.
+
+        Parameters
+        ----------
+        count : int
+            The fewest rows that the model can use.
+        """
         if len(self.y) < count:
             raise DataError(
                 f"Series {self.shortest!r} is too short: it leaves {len(self.y)} rows, and this model needs "
@@ -57,23 +111,64 @@ class Design:
             )
 
 # %% ../../nbs/data/align.ipynb #bbac778a
-def _lag_zero(record: Record, ends: np.ndarray, skip: int | None) -> np.ndarray:
-    """The position of lag 0 in the series' grid, for the period that closes on each of `ends`."""
+class _Rows(NamedTuple):
+    """The training rows, and last the row to predict from."""
+
+    ends: np.ndarray  # the last day of each row's period
+    dates: np.ndarray  # the day on which each row is put together
+    spacing: float  # the days in one period of the target
+
+
+def _rows(task: Task) -> _Rows:
+    target, today = task.data.record(task.target), task.data.day
+    ends = last_days(np.r_[target.grid[0], task.period.ordinal], target.freq)
+    dates = ends + (today - ends[-1])
+    if target.freq == "D" and today < ends[-1]:  # Friday is to Monday as Monday is to Tuesday
+        trading_days = np.r_[ends[:-1], expected_days(ends[:-1], ends[-1] - 1), ends[-1]]
+        earlier = np.arange(len(ends) - 1) - (trading_days > today).sum()
+        dates[:-1] = np.where(earlier >= 0, trading_days[np.maximum(earlier, 0)], dates[:-1])
+    return _Rows(ends, dates, DAYS_IN[target.freq[0]])
+
+
+def _usual_delay(record: Record) -> int:
+    if record.vintages is None:
+        return record.delay
+    delays = record.release_days - last_days(record.ordinals, record.freq)
+    watched = record.release_days > record.vintages.days.min()  # the first vintage holds old values too
+    return int(np.median(delays[watched]) if watched.any() else delays[-1])
+
+
+def _cutoffs(record: Record, days: np.ndarray, rows: _Rows) -> np.ndarray:
+    """For each row, the latest date that an observation may bear. `days` are those of the known ones."""
+    end, today, delay = rows.ends[-1], rows.dates[-1], _usual_delay(record)
+    if record.freq == "D":
+        due = expected_days(days, max(end, days[-1] + 31))
+    else:
+        due = last_days(record.grid[0][-1:] + 1, record.freq)
+    missing, spacing = (due <= end).sum(), DAYS_IN[record.freq[0]]
+    holidays = MOST_HOLIDAYS if record.freq == "D" and spacing < rows.spacing and today - delay >= end else 0
+    if spacing <= rows.spacing and missing <= holidays:
+        return rows.ends
+    delay = np.clip(delay, today - due[0] + 1, today - days[-1])
+    return np.minimum(rows.ends, rows.dates - delay)
+
+
+def _lag_zero(record: Record, rows: _Rows, skip: int | None) -> np.ndarray:
+    """The position of lag 0 in the series' grid, for each row."""
     grid, known = record.grid[0], record.transformed[0]
     if skip is not None and record.freq == "D":
-        calendar = np.r_[grid, expected_days(grid, ends[-1])]
-        return np.searchsorted(calendar, ends, side="right") - 1 - skip
-    last = last_complete(ends, record.freq)
+        calendar = np.r_[grid, expected_days(grid, rows.ends[-1])]
+        return np.searchsorted(calendar, rows.ends, side="right") - 1 - skip
+    last = last_complete(rows.ends, record.freq)
     if skip is not None:
         return last - skip - grid[0]
     newest = known[max(np.searchsorted(known, last[-1], side="right") - 1, 0)]
     if newest > last[-1]:
-        return np.full(len(ends), -1)
-    if record.freq[0] not in "DW":
+        return np.full(len(last), -1)
+    if record.freq[0] not in "DW" and DAYS_IN[record.freq[0]] <= rows.spacing:
         return last - (last[-1] - newest) - grid[0]
     days = last_days(grid, record.freq)
-    distance = ends[-1] - days[np.searchsorted(grid, newest)]
-    return np.searchsorted(days, ends - distance, side="right") - 1
+    return np.searchsorted(days, _cutoffs(record, days, rows), side="right") - 1
 
 # %% ../../nbs/data/align.ipynb #587e306f
 def fill_holes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -110,17 +205,17 @@ def _block(record: Record, zero: np.ndarray, n: int) -> _Block:
     return _Block(values[positions], usable[:-1], grid[used[holes[used] > 0]])
 
 
-def _indicator_block(record: Record, ends: np.ndarray, lags: Lags) -> _Block:
+def _indicator_block(record: Record, rows: _Rows, lags: Lags) -> _Block:
     days = record.grid[0]
     if not len(days):
         raise DataError(
             f"Series {record.name!r} is empty on this date. Leave it out, or choose a later date."
         )
-    zero = _lag_zero(record, ends, lags.skip)
+    zero = _lag_zero(record, rows, lags.skip)
     block = _block(record, zero, lags.n)
     if record.freq != "D":
         return block
-    age = ends - days[np.maximum(zero, 0)]
+    age = rows.ends - days[np.maximum(zero, 0)]
     return block._replace(usable=block.usable & (age[:-1] <= age[-1] + 31))
 
 # %% ../../nbs/data/align.ipynb #f569b066
@@ -156,7 +251,9 @@ def _requested_lags(task: Task, lags: LagsSetting) -> dict[str, Lags]:
 def stopped_series(task: Task) -> dict[str, pd.Period]:
     """The series that have fallen far behind the rest, with their last periods."""
     records = [record for record in task.data.records.values() if len(record.values)]
-    present = min(max(record.release_days[-1] for record in records), task.period.asfreq("D", "end").ordinal)
+    ahead = dated_ahead(records) - {task.target}
+    newest = max(record.release_days[-1] for record in records if record.name not in ahead)
+    present = min(newest, task.period.asfreq("D", "end").ordinal)
     return {
         record.name: period_index(record.ordinals[-1:], record.freq)[0]
         for record in records
@@ -177,12 +274,14 @@ def listed_periods(periods: pd.PeriodIndex) -> str:
 
 
 def _indicator_blocks(
-    task: Task, ends: np.ndarray, lags: dict[str, Lags], optional: bool
+    task: Task, lags: dict[str, Lags], optional: bool
 ) -> tuple[dict[str, _Block], list[str]]:
-    blocks, left_out, stopped = {}, {}, stopped_series(task)
+    if not lags:
+        return {}, []
+    blocks, left_out, stopped, rows = {}, {}, stopped_series(task), _rows(task)
     for name, each in lags.items():
         try:
-            blocks[name] = _indicator_block(task.data.record(name), ends, each)
+            blocks[name] = _indicator_block(task.data.record(name), rows, each)
         except DataError:
             if not optional or each.skip is not None:
                 raise
@@ -199,7 +298,7 @@ def _indicator_blocks(
             notes.append(warned(f"Series {name!r} stopped in {stopped[name]}, so its lags are old."))
         elif optional and block.usable.sum() < median_rows / 2:
             left_out[name] = f"it starts late, and would leave only {block.usable.sum()} rows"
-    if lags and len(left_out) == len(lags):
+    if len(left_out) == len(lags):
         name, reason = next(iter(left_out.items()))
         raise DataError(
             f"Series {name!r} cannot be used: {reason}. Give it more history, or add other series."
@@ -240,15 +339,40 @@ def target_sums(task: Task) -> tuple[pd.PeriodIndex, np.ndarray]:
 
 # %% ../../nbs/data/align.ipynb #ce96ba7f
 def align(task: Task, lags: LagsSetting = None, ar: int = 0, *, optional: bool = False) -> Design:
-    """The regression for `task`, with `ar` lags of the target unless `lags` names it.
+    """The regression for a task, each row cut to the same ragged edge as the row to predict from.
 
-    `optional=True` lets even named series be left out when they start late or have stopped.
+    Parameters
+    ----------
+    task : Task
+        What a model's `estimate` receives.
+    lags : dict of str to Lags or int, Lags or int, optional
+        The lags of each named series, or one setting for all but the target. By default every other series
+        enters, with a number of lags that suits its frequency.
+    ar : int, default 0
+        The number of the target's own lags, unless `lags` names the target.
+    optional : bool, default False
+        Let even named series be left out, with a warning, when they start late or have stopped.
+
+    Returns
+    -------
+    Design
+        The training rows and the row to predict from.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> from mfnow.data.align import align
+    >>> data = mf.datasets.us_macro().as_of("2019-05-20")
+    >>> design = align(mf.AR(1).fit(data, "GDPC1").task, {"INDPRO": 3}, ar=1)
+    >>> list(design.blocks)
+    ['GDPC1', 'INDPRO']
+    >>> bool(design.new["INDPRO"][0] == data["INDPRO"]["2019-04"])
+    True
     """
     periods, y = target_sums(task)
-    ends = last_days(np.r_[periods.asi8, task.period.ordinal], periods.freqstr)
     requested = _requested_lags(task, lags)
     own = requested.pop(task.target, Lags(ar, "unrestricted") if ar else None)
-    blocks, notes = _indicator_blocks(task, ends, requested, optional or not isinstance(lags, Mapping))
+    blocks, notes = _indicator_blocks(task, requested, optional or not isinstance(lags, Mapping))
     if own is not None:
         positions = np.r_[np.arange(len(y)), len(y) - 1 + task.steps]
         zero = positions - (task.steps if own.skip is None else own.skip)

@@ -6,6 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/data/calendar.ipynb #f2976ea8
+import re
+import warnings
+from contextlib import suppress
 from datetime import date
 from numbers import Integral
 from typing import Any
@@ -13,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError
+from ..core.errors import DataError, DataWarning
 
 # %% ../../nbs/data/calendar.ipynb #7786610c
 DAYS_IN = {"D": 1.0, "W": 7.0, "M": 365.25 / 12, "Q": 365.25 / 4, "Y": 365.25}
@@ -43,29 +46,62 @@ def day_to_timestamp(day: int) -> pd.Timestamp:
     """The date of a day's number."""
     return pd.Timestamp(date.fromordinal(int(day) + date(1970, 1, 1).toordinal()))
 
+# %% ../../nbs/data/calendar.ipynb #a7171893
+def as_label(when: Any) -> pd.Period | None:
+    """The year, quarter, month or week that `when` names; None if it is a date, or unreadable."""
+    if isinstance(when, str | Integral | np.datetime64):
+        with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
+            when = pd.Period(str(when))
+    return when if isinstance(when, pd.Period) and when.end_time.date() > when.start_time.date() else None
+
+
+def day_and_month(when: Any) -> tuple[int, int, str] | None:
+    """The three parts of a date such as "01/12/2016", whose first two could be either day or month."""
+    found = (
+        re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})", when.strip()) if isinstance(when, str) else None
+    )
+    if found and int(found[1]) != int(found[2]) and all(1 <= int(found[k]) <= 12 for k in (1, 2)):
+        return int(found[1]), int(found[2]), found[3]
+    return None
+
+
+def _warn_if_ambiguous(when: Any) -> None:
+    if day_and_month(when):
+        message = f"The date {when!r} was read with the month first, as {pd.Timestamp(when):%Y-%m-%d}."
+        warnings.warn(f"{message} Write the year first to leave no doubt.", DataWarning, stacklevel=4)
+
 
 def day_number(when: Any, first: bool = False) -> int:
-    """The number of a date, read on its own wall clock. A period stands for its last day, or its `first`."""
+    """The number of a date, read on its own wall clock. A label stands for its last day, or its `first`."""
     try:
         if isinstance(when, Integral | float) or when is None:
             raise ValueError
-        stamp = pd.Period(when) if isinstance(when, str) and "Q" in when.upper() else when
-        stamp = (
-            stamp.asfreq("D", "start" if first else "end")
-            if isinstance(stamp, pd.Period)
-            else pd.Timestamp(stamp)
-        )
-        stamp = date(stamp.year, stamp.month, stamp.day)
-        return stamp.toordinal() - date(1970, 1, 1).toordinal()
+        _warn_if_ambiguous(when)
+        label = when if isinstance(when, pd.Period) else as_label(when)
+        stamp = pd.Timestamp(when) if label is None else label.asfreq("D", "start" if first else "end")
+        return date(stamp.year, stamp.month, stamp.day).toordinal() - date(1970, 1, 1).toordinal()
     except (ValueError, TypeError):
         raise DataError(f"Cannot read {when!r} as a date. Write it as 2024-03-31.") from None
 
 
+def longer_label(when: Any, freq: str) -> pd.Period | None:
+    """The label in `when`, if it covers several periods of `freq`."""
+    label = as_label(when)
+    if label is None:
+        return None
+    first, last = (label.asfreq("D", side).ordinal for side in ("start", "end"))
+    before, final = period_index(last_complete(np.array([first - 1, last]), freq), freq)
+    return label if final > before + 1 else None
+
+
 def to_period(period: Any, freq: str) -> pd.Period:
-    """The period that a label, such as "2024Q1", or a date refers to."""
+    """The period that holds a date, or the last one that ends within a label such as "2024"."""
     try:
+        if (label := longer_label(period, freq)) is not None:
+            return period_index(last_complete(np.array([day_number(label)]), freq), freq)[0]
         if isinstance(period, pd.Period):
             return period.asfreq(freq, "end")
+        _warn_if_ambiguous(period)
         parsed = pd.Period(str(period) if isinstance(period, Integral) else period, freq=freq)
         if parsed is pd.NaT:
             raise ValueError

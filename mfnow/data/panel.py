@@ -25,6 +25,7 @@ from mfnow.data.calendar import (
     day_to_timestamp,
     last_complete,
 )
+from .present import dated_ahead, newest_release
 from .record import Record, make_record, vintage_record
 from .stationarity import is_trending, propose_transform
 from .task import make_task
@@ -130,11 +131,6 @@ def _plot(panel: Panel) -> Axes:
         ax.tick_params(labelsize="x-small")
     return axes[0]
 
-
-def _newest_release(records: Iterable[Record]) -> int:
-    days = (record.release_days if record.vintages is None else record.vintages.days for record in records)
-    return max((int(each.max()) for each in days if len(each)), default=0)
-
 # %% ../../nbs/data/panel.ipynb #74e9eff2
 class Panel:
     """Dated series with their transforms and publication delays. `panel[name]` is a transformed Series."""
@@ -201,7 +197,7 @@ class Panel:
 
     @property
     def date(self) -> pd.Timestamp:
-        """The date given to `as_of`, or else the day on which the last value became known."""
+        """The date given to `as_of`, or else that of the newest release among series not dated ahead."""
         return day_to_timestamp(self._day)
 
     def __getitem__(self, name: str) -> pd.Series:
@@ -258,7 +254,7 @@ class Panel:
 
     def _set_records(self, records: Iterable[Record], transforms: Transforms, delays: Delays) -> None:
         self._records = _configure(records, transforms, delays)
-        self._day = _newest_release(self._records.values())
+        self._day = newest_release(self._records.values(), ignored=dated_ahead(self._records.values()))
         untouched = (record for record in self._records.values() if not record.transform_given)
         self._trending = {record.name for record in untouched if is_trending(record.values)}
 

@@ -19,6 +19,9 @@ from .record import Record, is_constant
 __all__ = []
 
 # %% ../../nbs/data/task.ipynb #422a6433
+MOST_HOLIDAYS = 2  # in a row, as at Easter and Christmas
+
+
 def _period_to_predict(record: Record, period: Any) -> int:
     if period is not None:
         return to_period(period, record.freq).ordinal
@@ -32,7 +35,7 @@ def _daily_steps(record: Record, wanted: int, today: int) -> int:
     """A day or two that have passed without a value were holidays. More than that, and the data are late."""
     between = expected_days(record.transformed[0], wanted - 1)
     passed = int((between + record.delay <= today).sum()) if record.vintages is None else 0
-    return len(between) + 1 - (passed if passed <= 2 else 0)
+    return len(between) + 1 - (passed if passed <= MOST_HOLIDAYS else 0)
 
 
 def make_task(panel: PanelLike, target: str, period: Any, span: int) -> Task:
