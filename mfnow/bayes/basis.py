@@ -38,7 +38,21 @@ _KINDS = {"almon": (_almon, 3), "bspline": (_bspline, 5), "fourier": (_fourier, 
 
 @dataclass(frozen=True)
 class Basis:
-    """`size` curves of one `kind`: "almon", "bspline", "fourier" or "unrestricted". At most one per lag."""
+    """The curves that a predictor's lag weights are made of.
+
+    Parameters
+    ----------
+    kind : {"almon", "bspline", "fourier", "unrestricted"}
+        Polynomials, cubic splines, waves, or a free weight for each lag.
+    size : int, optional
+        The number of curves, at most one per lag. The default is 5 for splines and 3 for the others.
+
+    Examples
+    --------
+    >>> from mfnow.bayes.basis import Basis
+    >>> Basis("almon", 2).matrix(3).tolist()
+    [[1.0, 0.0], [1.0, 1.0], [1.0, 2.0]]
+    """
 
     kind: str = "almon"
     size: int | None = None
@@ -51,7 +65,17 @@ class Basis:
                 raise DataError("An unrestricted basis has one curve per lag. Leave its size out.")
 
     def matrix(self, n_lags: int) -> np.ndarray:
-        """The curves, as (lags, size)."""
+        """The curves at each lag.
+
+        Parameters
+        ----------
+        n_lags : int
+            The number of lags.
+
+        Returns
+        -------
+        array of shape (n_lags, size)
+        """
         check_count("The number of lags", n_lags)
         if self.kind == "unrestricted":
             return np.eye(n_lags)

@@ -20,10 +20,8 @@ from .regression import Bases, Blocks, Statistics, make_regression
 from ..core.compilation import REORDERED_SUMS, compiled
 from ..core.errors import check_choice, check_count
 
-# %% ../../nbs/bayes/calibrated.ipynb #2294d1b3
-_Conditional = tuple[
-    np.ndarray, np.ndarray, float, float
-]  # m, rho, squared residuals, -log det(Sigma Lambda)
+# %% ../../nbs/bayes/calibrated.ipynb #1677152c
+_Conditional = tuple[np.ndarray, np.ndarray, float, float]  # m, rho, squared residuals, log determinant
 
 
 @compiled(fastmath=REORDERED_SUMS)
@@ -86,7 +84,7 @@ _GRID = np.exp(np.linspace(-18, 9, 37))
 _P_G = _half_cauchy(_GRID)
 _P_V_GIVEN_G = _half_cauchy(_GRID / _GRID[:, None])
 
-# %% ../../nbs/bayes/calibrated.ipynb #7250546f
+# %% ../../nbs/bayes/calibrated.ipynb #52571730
 @compiled(fastmath=REORDERED_SUMS)
 def _exponentiate(logs: np.ndarray) -> float:
     """Turn log weights into probabilities, in place, and return the log of their sum."""
@@ -131,7 +129,7 @@ def _variance_posterior(
                 p_v[j, v] += weight * L[j, v] * _P_V_GIVEN_G[g, v]
     return p_v, log_integral
 
-# %% ../../nbs/bayes/calibrated.ipynb #47f37dd8
+# %% ../../nbs/bayes/calibrated.ipynb #0b9f2547
 @compiled(fastmath=REORDERED_SUMS)
 def _stand_in(kappa: float, h: float, p_v: np.ndarray, floor: float) -> tuple[float, float]:
     mean_s = variance_s = 0.0
@@ -204,7 +202,32 @@ def _settle(
 # %% ../../nbs/bayes/calibrated.ipynb #4d123b34
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CalibratedPosterior(Posterior):
-    """A joint Student t with `dof` degrees of freedom. `log_evidence` has a value for each pass."""
+    """The joint Student t that `fit_calibrated` returns: a `Posterior`, with these besides.
+
+    Attributes
+    ----------
+    dof : float
+        Its degrees of freedom: the rows not spent on coefficients.
+    shrinkage : {"shapes", "groups"}
+        The one that was used.
+    effective_parameters : array of shape (predictors,)
+        How many coefficients each predictor really uses: near 0 when it is shrunk away.
+    log_evidence : array
+        The estimate of log p(y) after each pass.
+    stiffened : bool
+        Whether rival predictors had to be held still, which narrows the strongest ones' intervals.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.calibrated import fit_calibrated
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_calibrated(y, [x])
+    >>> fit.shrinkage, fit.stiffened
+    ('shapes', False)
+    """
 
     log_evidence: np.ndarray
     shrinkage: str
@@ -275,11 +298,40 @@ def fit_calibrated(
     tol: float = 1e-3,
     max_iter: int = 1000,
 ) -> CalibratedPosterior:
-    """Fit one joint posterior for all lag coefficients, until no mean moves by `tol` standard deviations.
+    """Fit one joint posterior for all lag coefficients, with intervals that cover. Units do not matter.
 
-    The data are as for `fit_cavi`, and their units do not matter. `shrinkage="shapes"` pulls weights towards
-    flat and leaves impacts free, so their intervals cover. `"groups"` pulls whole predictors towards zero.
-    `"auto"` takes `"groups"` only when there are fewer than three rows for each free coefficient.
+    Parameters
+    ----------
+    y : array of shape (rows,)
+        The target.
+    blocks : list or dict of arrays of shape (rows, lags)
+        One for each predictor, newest lag first.
+    basis : str, Basis, or a list of them
+        The curves that make up the lag weights: one basis for all predictors, or one each.
+    linear : array of shape (rows, columns), optional
+        Further regressors, each with a free coefficient. An intercept is always included.
+    shrinkage : {"auto", "shapes", "groups"}
+        "shapes" pulls lag weights towards flat and leaves impacts free. "groups" pulls whole predictors
+        towards zero. "auto" takes "groups" when there are fewer than three rows for each free coefficient.
+    tol : float
+        Stop when no mean moves by this many standard deviations.
+    max_iter : int
+        The most passes.
+
+    Returns
+    -------
+    CalibratedPosterior
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.calibrated import fit_calibrated
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_calibrated(y, [x])
+    >>> fit.beta_mean.round(1).tolist()
+    [2.0]
     """
     check_choice("shrinkage", shrinkage, SHRINKAGE)
     check_positive("tol", tol)

@@ -8,9 +8,11 @@ __all__ = ['CaviPosterior', 'fit_cavi']
 # %% ../../nbs/bayes/cavi.ipynb #b4dd3ee8
 from dataclasses import dataclass
 from math import lgamma
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import digamma
 
 from .gaussian import covariance, factor, solve
 from mfnow.bayes.posterior import (
@@ -28,7 +30,15 @@ from .regression import Bases, Blocks, Statistics, make_regression
 from ..core.compilation import REORDERED_SUMS, compiled
 from ..core.errors import check_count
 
-# %% ../../nbs/bayes/cavi.ipynb #3af9afbc
+# %% ../../nbs/bayes/cavi.ipynb #e1516088
+_Moments = tuple[np.ndarray, np.ndarray]  # a Gaussian's mean and covariance
+
+
+def _plain_impacts(y: np.ndarray, g: np.ndarray, traces: np.ndarray, tau: float, lam: np.ndarray) -> _Moments:
+    cov = np.linalg.inv(tau * (g.T @ g + np.diag(traces)) + np.diag(lam))
+    return tau * cov @ (y @ g), cov
+
+# %% ../../nbs/bayes/cavi.ipynb #f3a72ca4
 @compiled(fastmath=REORDERED_SUMS)
 def aggregate(data: Statistics, u: np.ndarray, traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The lower triangle of S, and h."""
@@ -64,6 +74,16 @@ def impact_system(
     return precision, linear
 
 # %% ../../nbs/bayes/cavi.ipynb #83abff9e
+def _plain_shape(
+    y: np.ndarray, g: np.ndarray, j: int, block: np.ndarray, xi: _Moments, tau: float
+) -> _Moments:
+    (mu, cov), head, R = xi, block[:, 0], block[:, 1:]
+    m = mu[j] * mu + cov[j]
+    explained = g @ m + m[j] * (head - g[:, j])  # block j enters by its head alone
+    eta_cov = np.linalg.inv(tau * m[j] * R.T @ R + np.eye(R.shape[1]))
+    return tau * eta_cov @ (R.T @ (mu[j] * y - explained)), eta_cov
+
+# %% ../../nbs/bayes/cavi.ipynb #934426f3
 @compiled(fastmath=REORDERED_SUMS)
 def shape_system(
     data: Statistics,
@@ -96,6 +116,11 @@ def shape_system(
     return precision, linear
 
 # %% ../../nbs/bayes/cavi.ipynb #341a2b1a
+def _plain_sse(y: np.ndarray, g: np.ndarray, traces: np.ndarray, xi: _Moments) -> float:
+    mu, cov = xi
+    return np.sum((y - g @ mu) ** 2) + traces @ mu**2 + np.sum((g.T @ g + np.diag(traces)) * cov)
+
+# %% ../../nbs/bayes/cavi.ipynb #10e7f440
 @compiled(fastmath=REORDERED_SUMS)
 def noise_scale(
     data: Statistics, S: np.ndarray, h: np.ndarray, mu: np.ndarray, cov: np.ndarray, prior: PriorArrays
@@ -109,6 +134,18 @@ def noise_scale(
     return prior[3] + sse / 2
 
 # %% ../../nbs/bayes/cavi.ipynb #3f24187d
+def _plain_divergence(q: _Moments, lam: np.ndarray | float) -> float:
+    mean, cov = q
+    return (np.sum(lam * (mean**2 + np.diag(cov)) - np.log(lam) - 1) - np.linalg.slogdet(cov)[1]) / 2
+
+
+def _plain_noise_terms(T: int, sse: float, a: float, b: float, a0: float, b0: float) -> float:
+    log_noise = np.log(b) - digamma(a)
+    likelihood = -T / 2 * (np.log(2 * np.pi) + log_noise) - a / b * sse / 2
+    log_prior = a0 * np.log(b0) - lgamma(a0) - (a0 + 1) * log_noise - b0 * a / b
+    return likelihood + log_prior + a + np.log(b) + lgamma(a) - (1 + a) * digamma(a)
+
+# %% ../../nbs/bayes/cavi.ipynb #d7cedf34
 @compiled(fastmath=REORDERED_SUMS)
 def _gaussian_factor(precision: np.ndarray, mean: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, float]:
     """Turn the linear term into the mean, in place. Return the covariance, and the KL from the prior."""
@@ -134,6 +171,41 @@ def _update_impacts_and_noise(
     return mu, cov, a / b, bound - divergence
 
 # %% ../../nbs/bayes/cavi.ipynb #e2359594
+class _PlainFit(NamedTuple):
+    beta_mean: np.ndarray
+    beta_sd: np.ndarray
+    eta_mean: np.ndarray
+    elbo: np.ndarray
+
+
+def plain_cavi(
+    y: np.ndarray, blocks: Blocks, basis: Bases = "almon", max_iter: int = 10_000, as_printed: bool = False
+) -> _PlainFit:
+    """Algorithm 1 in NumPy, under the paper's priors. `as_printed` keeps the misprint in equation 21."""
+    regression, T = make_regression(y, blocks, basis, None, False), len(y)
+    heads, (lam, _, a0, b0) = regression.heads, unpack(PAPER_PRIORS, len(blocks) + 1)
+    Z, g = np.hsplit(regression.Z, heads[1:]), np.add.reduceat(regression.Z * regression.flat, heads, axis=1)
+    traces, tau, a = np.zeros(len(Z)), T / (T * y.var() + 2 * b0), a0 + T / 2
+    shapes: dict[int, _Moments] = {}
+    elbo = []
+    for sweep in range(-2, max_iter):  # the first two keep the weights flat: that is the start
+        xi = mu, cov = _plain_impacts(y, g, traces, tau, lam)
+        sse = _plain_sse(y, g, traces, xi)
+        tau = a / (b := b0 + sse / 2)
+        if sweep >= 0:
+            divergence = _plain_divergence(xi, lam) + sum(_plain_divergence(q, 1.0) for q in shapes.values())
+            elbo.append(_plain_noise_terms(T, sse, a, b, a0, b0) - divergence)
+        if sweep == max_iter - 1 or (sweep > 0 and abs(elbo[-1] - elbo[-2]) <= 1e-8 * max(abs(elbo[-1]), 1)):
+            break
+        for j in range(1, len(Z) if sweep >= -1 else 0):
+            head, R = Z[j][:, 0], Z[j][:, 1:]
+            target = y - cov[j, j] / mu[j] * (g[:, j] - head) if as_printed else y
+            shapes[j] = eta, eta_cov = _plain_shape(target, g, j, Z[j], xi, tau)
+            g[:, j], traces[j] = head + R @ eta, np.sum(R.T @ R * eta_cov)
+    etas = np.concatenate([eta for eta, _ in shapes.values()])
+    return _PlainFit(mu[1:], np.sqrt(np.diag(cov))[1:], etas, np.array(elbo))
+
+# %% ../../nbs/bayes/cavi.ipynb #7ab7df22
 def starting_values(
     data: Statistics, flat: np.ndarray, prior: PriorArrays
 ) -> tuple[np.ndarray, np.ndarray, float]:
@@ -187,7 +259,26 @@ def _normal_draws(rng: np.random.Generator, cov: np.ndarray, n_draws: int) -> np
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CaviPosterior(Posterior):
-    """The mean-field approximation. `elbo` is the bound after each sweep."""
+    """The mean-field approximation that `fit_cavi` returns: a `Posterior`, with these besides.
+
+    Attributes
+    ----------
+    elbo : array
+        The evidence lower bound after each sweep.
+    eta_mean, eta_sd : array
+        The shape parameters of all the predictors, one after another.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.cavi import fit_cavi
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_cavi(y, [x])
+    >>> bool((np.diff(fit.elbo) >= 0).all()), fit.eta_mean.shape
+    (True, (2,))
+    """
 
     elbo: np.ndarray
     prior_arrays: PriorArrays
@@ -234,11 +325,43 @@ def fit_cavi(
     tol: float = 1e-8,
     max_iter: int = 10_000,
 ) -> CaviPosterior:
-    """Fit by coordinate ascent, until the ELBO rises by less than `tol` of its size.
+    """Fit a Bayesian MIDAS regression by coordinate ascent. The defaults are those of Simeone (2026).
 
-    `blocks` holds a (rows, lags) array per predictor, newest lag first. `basis` is one for all or one each.
-    `linear` holds further columns with free coefficients. `kappa` widens the impacts' intervals.
-    `standardize=True` puts the priors on standardised data and an orthogonal basis: units no longer matter.
+    Parameters
+    ----------
+    y : array of shape (rows,)
+        The target.
+    blocks : list or dict of arrays of shape (rows, lags)
+        One for each predictor, newest lag first.
+    basis : str, Basis, or a list of them
+        The curves that make up the lag weights: one basis for all predictors, or one each.
+    linear : array of shape (rows, columns), optional
+        Further regressors, each with a free coefficient. An intercept is always included.
+    priors : Priors
+        The paper's by default.
+    kappa : float
+        Multiplies the impacts' standard deviations, which mean field makes too small.
+    standardize : bool
+        Put the priors on standardised data and an orthogonal basis, so that units do not matter.
+    tol : float
+        Stop when the ELBO rises by less than this share of its size.
+    max_iter : int
+        The most sweeps.
+
+    Returns
+    -------
+    CaviPosterior
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.cavi import fit_cavi
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_cavi(y, [x])
+    >>> fit.beta_mean.round(1).tolist()
+    [2.0]
     """
     check_positive("kappa", kappa)
     check_positive("tol", tol)

@@ -10,6 +10,12 @@ import numpy as np
 
 from ..core.compilation import REORDERED_SUMS, compiled
 
+# %% ../../nbs/bayes/gaussian.ipynb #be785285
+def plain_gaussian(A: np.ndarray, h: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """The mean if z is zero, and a draw if it is standard normal."""
+    L = np.linalg.cholesky(A)
+    return np.linalg.solve(L.T, np.linalg.solve(L, h) + z)
+
 # %% ../../nbs/bayes/gaussian.ipynb #6f161368
 @compiled(fastmath=REORDERED_SUMS)
 def factor(A: np.ndarray) -> float:

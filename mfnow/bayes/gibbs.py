@@ -29,7 +29,7 @@ from ..core.diagnostics import effective_size, split_rhat
 from ..core.errors import check_count
 from ..core.model import Seed, make_generator
 
-# %% ../../nbs/bayes/gibbs.ipynb #a26219bb
+# %% ../../nbs/bayes/gibbs.ipynb #6c50da0b
 @compiled
 def _chain(
     data: Statistics,
@@ -65,7 +65,26 @@ def _chain(
 # %% ../../nbs/bayes/gibbs.ipynb #01ad304f
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GibbsPosterior(Posterior):
-    """Posterior draws. `ess` and `rhat` have a value per regression coefficient, then one for sigma^2."""
+    """The draws that `fit_gibbs` returns: a `Posterior`, with these besides.
+
+    Attributes
+    ----------
+    beta_draws, eta_draws : array
+        The impacts and the shape parameters, with a row for each draw, one chain after another.
+    ess, rhat : array
+        The effective sample size and split R-hat of each regression coefficient, then of the error variance.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.gibbs import fit_gibbs
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_gibbs(y, [x])
+    >>> fit.beta_draws.shape, bool(fit.rhat.max() < 1.05)
+    ((5000, 1), True)
+    """
 
     ess: np.ndarray
     rhat: np.ndarray
@@ -119,7 +138,46 @@ def fit_gibbs(
     chains: int = 2,
     seed: Seed = 0,
 ) -> GibbsPosterior:
-    """Sample the model of `fit_cavi`: each of the `chains` keeps `n_draws` sweeps after `warmup`."""
+    """Sample the exact posterior of the model of `fit_cavi`.
+
+    Parameters
+    ----------
+    y : array of shape (rows,)
+        The target.
+    blocks : list or dict of arrays of shape (rows, lags)
+        One for each predictor, newest lag first.
+    basis : str, Basis, or a list of them
+        The curves that make up the lag weights: one basis for all predictors, or one each.
+    linear : array of shape (rows, columns), optional
+        Further regressors, each with a free coefficient. An intercept is always included.
+    priors : Priors
+        The paper's by default.
+    standardize : bool
+        Put the priors on standardised data and an orthogonal basis, so that units do not matter.
+    n_draws : int
+        The sweeps that each chain keeps.
+    warmup : int
+        The sweeps that each chain drops first.
+    chains : int
+        How many chains, each from its own start.
+    seed : int or numpy.random.Generator
+        The only source of randomness.
+
+    Returns
+    -------
+    GibbsPosterior
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.gibbs import fit_gibbs
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_gibbs(y, [x])
+    >>> fit.beta_mean.round(1).tolist()
+    [2.0]
+    """
     check_count("n_draws", n_draws, minimum=4)
     check_count("warmup", warmup, minimum=0)
     check_count("chains", chains)

@@ -43,7 +43,25 @@ __all__ = ['BayesMIDASFit', 'BayesMIDAS']
 # %% ../../nbs/bayes/model.ipynb #9f6a0849
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BayesMIDASFit(RegressionFit):
-    """A fitted `BayesMIDAS`. `params` holds the intercept, the free lags and each series' impact."""
+    """A fitted `BayesMIDAS`.
+
+    Attributes
+    ----------
+    params : pandas.Series
+        The intercept, the target's free lags, and each series' impact: the sum of its lag coefficients.
+    lag_coefs : dict of arrays
+        Each series' mean coefficients, lag 0 first.
+    posterior : Posterior
+        The fit on arrays, with the method's own diagnostics.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().as_of("2019-11-20")
+    >>> fit = mf.BayesMIDAS({"INDPRO": 6, "PAYEMS": 6}).fit(data, "GDPC1")
+    >>> list(fit.intervals().columns), len(fit.profile("INDPRO"))
+    (['mean', 'sd', 'lower', 'upper'], 6)
+    """
 
     posterior: Posterior
     _row: np.ndarray
@@ -54,7 +72,18 @@ class BayesMIDASFit(RegressionFit):
         return regression.y_centre + regression.y_scale * self.posterior.predictive(self._row, rng, n_draws)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """The posterior mean, standard deviation and central credible interval of each of `params`."""
+        """The uncertainty of each of `params`.
+
+        Parameters
+        ----------
+        level : float
+            The probability inside each interval, between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter: mean, sd, lower and upper.
+        """
         posterior, regression = self.posterior, self.posterior.regression
         units = regression.y_scale / regression.scale[regression.heads]
         spread = np.vstack([posterior.head_sd, posterior.head_quantiles(tails(level))]) * units
@@ -63,7 +92,22 @@ class BayesMIDASFit(RegressionFit):
         return self.params.to_frame("mean").assign(sd=spread[0], lower=spread[1], upper=spread[2])
 
     def profile(self, name: str, level: float = 0.9, normalize: bool = False) -> pd.DataFrame:
-        """The lag coefficients of one series with a credible band. `normalize` makes them sum to one."""
+        """The lag coefficients of one series, with a credible band.
+
+        Parameters
+        ----------
+        name : str
+            The series.
+        level : float
+            The probability inside each band, between 0 and 1.
+        normalize : bool
+            Scale the coefficients to sum to one, which makes them the lag weights.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each lag: estimate, lower and upper.
+        """
         check_choice("series", name, self.lag_coefs)
         regression, estimate = self.posterior.regression, self.lag_coefs[name]
         if name in self._predictors:
@@ -76,12 +120,36 @@ class BayesMIDASFit(RegressionFit):
         return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}).rename_axis("lag")
 
     def plot(self, ax: Axes | None = None, level: float = 0.9, normalize: bool = False) -> Any:
-        """Each `profile` with its band: a panel per series, or all on `ax`."""
+        """Draw each `profile` with its band.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Draw all series here. By default each gets a panel.
+        level : float
+            The probability inside each band, between 0 and 1.
+        normalize : bool
+            Scale the coefficients to sum to one, which makes them the lag weights.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         profiles = {name: self.profile(name, level, normalize) for name in self.lag_coefs}
         return _plot_profiles(profiles, ax) if profiles else super().plot(ax)
 
     def plot_elbo(self, ax: Axes | None = None) -> Axes:
-        """CAVI's ELBO after each iteration. For the calibrated fit, its estimate of the log evidence."""
+        """Draw CAVI's ELBO after each iteration, or the calibrated fit's estimate of the log evidence.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return _plot_path(self.posterior, ax)
 
     @cached_property
@@ -184,14 +252,36 @@ _METHODS_OF = {
 
 @dataclass(frozen=True)
 class BayesMIDAS(Model[BayesMIDASFit]):
-    """Bayesian MIDAS regression on `lags` of the indicators and `ar` lags of the target.
+    """Bayesian MIDAS regression: smooth lag weights, and intervals that allow for unknown coefficients.
 
-    `weights` serves every series whose `Lags` names none: "almon", "bspline", "fourier", "unrestricted" or a
-    `Basis`, which sets the number of curves.
+    Parameters
+    ----------
+    lags : dict, Lags or int, optional
+        The lags of each indicator by name, or of all. By default every other series enters.
+    ar : int
+        The lags of the target.
+    method : {"calibrated", "cavi", "gibbs"}
+        One joint posterior with learned shrinkage, the paper's mean-field fit, or the paper's sampler.
+    weights : {"almon", "bspline", "fourier", "unrestricted"} or Basis
+        The lag basis of every series whose `Lags` names none. A `Basis` sets the number of curves.
+    shrinkage : {"auto", "shapes", "groups"}
+        For "calibrated": pull lag weights towards flat, or whole series towards zero.
+    priors : Priors, optional
+        For "cavi" and "gibbs". They apply to standardised data.
+    kappa : float
+        For "cavi": widens its intervals by this factor.
+    n_draws : int
+        For "gibbs": the sweeps kept in each of two chains.
+    seed : int
+        For "gibbs": the chains' seed.
 
-    `method` is "calibrated", "cavi" or "gibbs". The calibrated fit takes `shrinkage`: "shapes", "groups" or
-    "auto". The other two take `priors`, which apply to standardised data. CAVI takes `kappa`, which widens
-    its intervals. Gibbs keeps `n_draws` sweeps in each of two chains, started from `seed`.
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().as_of("2019-11-20")
+    >>> fit = mf.BayesMIDAS({"INDPRO": 6, "PAYEMS": 6}).fit(data, "GDPC1")
+    >>> list(fit.params.index)
+    ['intercept', 'ar1', 'INDPRO.beta', 'PAYEMS.beta']
     """
 
     lags: LagsSetting = None

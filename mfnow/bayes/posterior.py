@@ -28,7 +28,25 @@ def check_positive(what: str, value: object) -> None:
 # %% ../../nbs/bayes/posterior.ipynb #d7e1db4b
 @dataclass(frozen=True)
 class Priors:
-    """The variances of the intercept, of impacts and of shape parameters, and sigma^2's inverse gamma."""
+    """The independent priors of CAVI and of the Gibbs sampler. The defaults are the paper's.
+
+    Parameters
+    ----------
+    intercept : float
+        The variance of the intercept.
+    beta : float
+        The variance of each impact, and of each free coefficient.
+    eta : float
+        The variance of each shape parameter.
+    noise_shape, noise_scale : float
+        The inverse gamma of the error variance.
+
+    Examples
+    --------
+    >>> from mfnow.bayes.posterior import Priors
+    >>> Priors(beta=1.0).eta
+    1.0
+    """
 
     intercept: float = 100.0
     beta: float = 10.0
@@ -59,37 +77,45 @@ def tails(level: float) -> np.ndarray:
         raise DataError(f"An interval needs a level between 0 and 1, such as 0.95, not {level!r}.")
     return np.array([(1 - level) / 2, (1 + level) / 2])
 
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Solution:
-    """What a method must supply, in working units."""
-
-    regression: Regression
-    gamma_mean: np.ndarray  # the mean
-    head_sd: np.ndarray
-    noise_posterior: float  # sigma^2
-
-    def head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
-        return self.gamma_mean[self.regression.heads] + np.outer(ndtri(probabilities), self.head_sd)
-
-    def predictive(self, row: np.ndarray, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        gamma, sigma = self.sample_coefs(rng, n_draws)
-        return gamma @ row + sigma * rng.standard_normal(n_draws)
-
-    def sample_coefs(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
-        """Draws of gamma and of sigma."""
-        raise NotImplementedError
-
-    def whitened(self) -> np.ndarray:
-        """Regressors with independent standard normal coefficients that mimic this model near its fit."""
-        raise NotImplementedError
-
 # %% ../../nbs/bayes/posterior.ipynb #95171ec9
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Posterior(_Solution):
-    """A fitted Bayesian MIDAS regression. Whatever is public is in the units of the data."""
+class Posterior:
+    """A fitted Bayesian MIDAS regression, in the units of the data.
+
+    Attributes
+    ----------
+    beta_mean, beta_sd : array of shape (predictors,)
+        Each predictor's impact, which is the sum of its lag coefficients, and its standard deviation.
+    linear_mean : array
+        The intercept, then the coefficients of the `linear` columns.
+    lag_coefs : list of arrays
+        Each predictor's mean lag coefficients, lag 0 first.
+    sigma : float
+        The standard deviation of the errors.
+    converged : bool
+        False if the fit stopped early, which also warns.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.bayes.cavi import fit_cavi
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=(200, 6))
+    >>> y = 2 * x.mean(axis=1) + 0.1 * rng.normal(size=200)
+    >>> fit = fit_cavi(y, [x])
+    >>> lower, upper = fit.beta_interval(0.99)
+    >>> bool(lower[0] < 2 < upper[0])
+    True
+    >>> fit.lag_draws(100)[0].shape
+    (100, 6)
+    """
 
     converged: bool
+    # What a method must supply, in working units:
+    regression: Regression
+    gamma_mean: np.ndarray
+    head_sd: np.ndarray
+    noise_posterior: float  # sigma^2
 
     @property
     def beta_mean(self) -> np.ndarray:
@@ -102,7 +128,18 @@ class Posterior(_Solution):
         return self.of_impacts(self.head_sd)
 
     def beta_interval(self, level: float = 0.95) -> np.ndarray:
-        """The lower ends and the upper ends of the impacts' central credible intervals."""
+        """The impacts' central credible intervals.
+
+        Parameters
+        ----------
+        level : float
+            The probability inside each, between 0 and 1.
+
+        Returns
+        -------
+        array of shape (2, predictors)
+            The lower ends, then the upper ends.
+        """
         return self.of_impacts(self.head_quantiles(tails(level)))
 
     @property
@@ -122,7 +159,20 @@ class Posterior(_Solution):
         return float(self.regression.y_scale * np.sqrt(self.noise_posterior))
 
     def lag_draws(self, n_draws: int = 4000, seed: Seed = 0) -> list[np.ndarray]:
-        """Joint draws of the lag coefficients: a (draws, lags) array for each predictor."""
+        """Joint draws of the lag coefficients.
+
+        Parameters
+        ----------
+        n_draws : int
+            How many.
+        seed : int or numpy.random.Generator
+            The only source of randomness.
+
+        Returns
+        -------
+        list of arrays of shape (n_draws, lags)
+            One for each predictor.
+        """
         check_count("n_draws", n_draws)
         coefs = self.regression.in_data_units(self.sample_coefs(make_generator(seed), n_draws)[0])
         return [self.regression.lag_coefs(coefs, j) for j in range(len(self.regression.maps))]
@@ -133,11 +183,30 @@ class Posterior(_Solution):
         return repr(Summary(type(self).__name__, self.summary_facts(), table))
 
     def of_impacts(self, of_heads: np.ndarray) -> np.ndarray:
+        """Internal: the predictors' entries of a value for each head, in the units of the data."""
         regression = self.regression
         return (of_heads * regression.y_scale / regression.scale[regression.heads])[..., regression.n_free :]
 
     def summary_facts(self) -> dict[str, object]:
+        """Internal: the lines above the table in the summary."""
         return {"sigma": self.sigma}
+
+    def head_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
+        """Internal: the ends of the heads' intervals, a row for each probability."""
+        return self.gamma_mean[self.regression.heads] + np.outer(ndtri(probabilities), self.head_sd)
+
+    def predictive(self, row: np.ndarray, rng: np.random.Generator, n_draws: int) -> np.ndarray:
+        """Internal: draws of the target at a new row of Z."""
+        gamma, sigma = self.sample_coefs(rng, n_draws)
+        return gamma @ row + sigma * rng.standard_normal(n_draws)
+
+    def sample_coefs(self, rng: np.random.Generator, n_draws: int) -> tuple[np.ndarray, np.ndarray]:
+        """Internal: draws of gamma and of sigma."""
+        raise NotImplementedError
+
+    def whitened(self) -> np.ndarray:
+        """Internal: regressors with standard normal coefficients that mimic this model near its fit."""
+        raise NotImplementedError
 
 # %% ../../nbs/bayes/posterior.ipynb #00fd4fba
 def row_leverage(whitened: np.ndarray, noise: float) -> np.ndarray:
@@ -146,7 +215,7 @@ def row_leverage(whitened: np.ndarray, noise: float) -> np.ndarray:
     return U**2 @ (s**2 / (s**2 + noise))
 
 
-def linearized(solution: _Solution, prior: PriorArrays, u: np.ndarray) -> np.ndarray:
+def linearized(solution: Posterior, prior: PriorArrays, u: np.ndarray) -> np.ndarray:
     """The design of the model made linear at the shapes `u`, scaled to a unit prior."""
     regression = solution.regression
     xi_rms = np.hypot(solution.gamma_mean[regression.heads], solution.head_sd)
