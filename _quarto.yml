@@ -195,5 +195,6 @@ website:
           - nbs/core/significance.ipynb
           - nbs/core/diagnostics.ipynb
           - nbs/core/summary.ipynb
+          - nbs/core/notes.ipynb
           - nbs/core/plotting.ipynb
           - nbs/core/files.ipynb

@@ -14,8 +14,9 @@ from .autoregressions import companion, iterated_fit
 from ..core.errors import DataError, check_count
 from ..core.linalg import fit_least_squares
 from ..core.model import Fit, Model, Task
+from ..core.notes import warned
 from ..core.recursion import Recursion
-from ..data.align import fill_holes, listed_periods, stopped_series, warned
+from ..data.align import fill_holes, listed_periods, stopped_series
 from ..data.calendar import DAYS_IN, last_complete, last_days, period_index
 from ..data.record import Record, is_constant
 

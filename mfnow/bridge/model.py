@@ -15,7 +15,8 @@ from .edge import DYNAMICS_ORDER, complete_edge, fit_dynamics
 from .shrinkage import Shrunk, robust_scale, shrunk_regression
 from ..core.errors import DataError, check_choice, check_count
 from ..core.model import Model, RegressionFit, Task
-from ..data.align import Design, Lags, align, fill_holes, listed_periods, stopped_series, warned
+from ..core.notes import warned
+from ..data.align import Design, Lags, align, fill_holes, listed_periods, stopped_series
 from ..data.calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
 from ..data.record import Record, is_constant
 

@@ -18,8 +18,8 @@ from .volatility import filtered_scale
 from .weights import WEIGHT_RULES, weigh
 from ..core.errors import DataError, DataWarning, check_choice, check_count
 from ..core.model import Fit, Model, Task, named_models
+from ..core.notes import held_warnings, tidy_notes, warned
 from ..core.plotting import BLUE, GREY, house_axes, inert_text
-from ..data.align import warned
 from ..data.calendar import period_index
 
 if TYPE_CHECKING:
@@ -203,15 +203,31 @@ def _given_weights(weights: Mapping[str, float] | Sequence[float], names: list[s
     return values / values.sum()
 
 
+def _attributed(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """The members' notes. A series that only some of them left out may still move the forecast."""
+    result = []
+    for note in dict.fromkeys(note for own in notes.values() for note in own):
+        series, left_out, reason = note.partition(" was left out: ")
+        without = [name for name, own in notes.items() if any(n.startswith(series + left_out) for n in own)]
+        if left_out and len(without) < len(notes):
+            note = type(note)(f"{series} was left out of {' and '.join(map(repr, without))} only: {reason}")
+        result.append(note)
+    return result
+
+
 def _fit_members(model: Combination, task: Task) -> tuple[dict[str, Fit], tuple[str, ...]]:
     """The members' fits, and their notes without repeats."""
-    fits, failures = {}, {}
+    fits, failures, warnings_of = {}, {}, {}
     for name, member in named_models(model.models).items():
         try:
-            plain = type(member).fit is Model.fit
-            fits[name] = (
-                member.estimate(task) if plain else member.fit(task.data, task.target, task.period, task.span)
-            )
+            with held_warnings() as held:
+                plain = type(member).fit is Model.fit
+                fits[name] = (
+                    member.estimate(task)
+                    if plain
+                    else member.fit(task.data, task.target, task.period, task.span)
+                )
+            warnings_of[name] = held
         except DataError as error:
             if not model.skip_failures:
                 raise
@@ -219,7 +235,9 @@ def _fit_members(model: Combination, task: Task) -> tuple[dict[str, Fit], tuple[
     if not fits:
         raise next(iter(failures.values()))
     notes = [warned(f"Member {name!r} was left out. {error}") for name, error in failures.items()]
-    return fits, tuple(dict.fromkeys([*notes, *(note for fit in fits.values() for note in fit.notes)]))
+    for message in tidy_notes(_attributed(warnings_of)):
+        warned(message)
+    return fits, (*notes, *_attributed({name: fit.notes for name, fit in fits.items()}))
 
 # %% ../../nbs/combine/combination.ipynb #4db2c811
 def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> CombinationFit:

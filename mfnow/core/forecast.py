@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .errors import DataError
+from .notes import Notable
 from .plotting import BLUE, GREY, house_axes, inert_text
 from .summary import Summary
 
@@ -116,7 +117,7 @@ class Forecast:
         return float(lower), float(upper)
 
     def to_frame(self, levels: tuple[float, ...] = INTERVAL_LEVELS) -> pd.DataFrame:
-        """One row: target, period, as_of, mean, std, lower_68, upper_68, and so on.
+        """One row: target, period, as_of, mean, std, lower_68, upper_68 and so on, and span.
 
         Parameters
         ----------
@@ -131,7 +132,7 @@ class Forecast:
         row = {name: getattr(self, name) for name in ("target", "period", "as_of", "mean", "std")}
         for level in levels:
             row[f"lower_{100 * level:g}"], row[f"upper_{100 * level:g}"] = self.interval(level)
-        return pd.DataFrame([row])
+        return pd.DataFrame([row | {"span": self.span}])
 
     def plot(self, ax: Axes | None = None, periods: int = 12) -> Axes:
         """A fan chart that follows the last `periods` known values.
@@ -170,8 +171,12 @@ def _describe(forecast: Forecast) -> Summary:
         facts[f"{level:.0%} interval"] = f"{lower:.{decimals}f} to {upper:.{decimals}f}"
     members = forecast.components
     table = members if members is not None and len(members) > 1 else None
-    many = (f"There are {len(forecast.notes)} notes on how the data were used: see `notes` or the report.",)
-    return Summary(_headline(forecast), facts, table, many if len(forecast.notes) > 3 else forecast.notes)
+    notes = forecast.notes
+    shown = tuple(note for note in notes if len(notes) <= 3 or isinstance(note, Notable))
+    if rest := len(notes) - len(shown):
+        count = f"are {rest}{' more' * bool(shown)} notes" if rest > 1 else "is one more note"
+        shown += (f"There {count} on how the data were used: see `notes` or the report.",)
+    return Summary(_headline(forecast), facts, table, shown)
 
 
 def _fan_chart(forecast: Forecast, ax: Axes, periods: int) -> Axes:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from .errors import DataError, check_count
 from .forecast import Forecast
+from .notes import tidy_notes
 from .plotting import BLUE, GREY, axes_grid, house_axes, inert_text
 from .recursion import Recursion
 from .summary import Summary
@@ -45,6 +46,8 @@ class Task:
         The number of unpublished periods in the sum.
     known : tuple[float, ...]
         The published start of the span that was asked for. The forecast adds it to the model's sum.
+    notes : tuple[str, ...]
+        How the request was read. The forecast adds them to the fit's notes.
 
     Examples
     --------
@@ -60,6 +63,7 @@ class Task:
     steps: int
     span: int
     known: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def history(self) -> pd.Series:
@@ -127,7 +131,7 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
         model=repr(fit.model),
         components=members.assign(mean=members["mean"] + known) if known else members,
         history=task.history,
-        notes=fit.notes,
+        notes=tidy_notes([*task.notes, *fit.notes]),
     )
 
 
@@ -234,9 +238,8 @@ class Fit:
             "residual RMS": float(np.sqrt((self.residuals**2).mean())),
             **({} if self.converged else {"converged": "no"}),
         }
-        return Summary(
-            type(self.model).__name__, facts | self.summary_facts(), self.summary_table(), self.notes
-        )
+        notes = tidy_notes([*self.task.notes, *self.notes])
+        return Summary(type(self.model).__name__, facts | self.summary_facts(), self.summary_table(), notes)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Fitted values against the target.

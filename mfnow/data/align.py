@@ -5,7 +5,6 @@
 # %% ../../nbs/data/align.ipynb #e412235b
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, DataWarning, check_count
+from ..core.errors import DataError, check_count
 from ..core.model import Task
+from ..core.notes import warned
 from .calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
 from .present import dated_ahead
 from .record import Record, is_constant
@@ -262,12 +262,6 @@ def stopped_series(task: Task) -> dict[str, pd.Period]:
     }
 
 # %% ../../nbs/data/align.ipynb #48b1d8ac
-def warned(note: str) -> str:
-    """Issue the note as a `DataWarning`, and return it."""
-    warnings.warn(note, DataWarning, stacklevel=2)
-    return note
-
-
 def listed_periods(periods: pd.PeriodIndex) -> str:
     """The first three periods, and a count of the rest."""
     return ", ".join(map(str, periods[:3])) + (f" and {len(periods) - 3} more" if len(periods) > 3 else "")

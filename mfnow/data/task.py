@@ -12,7 +12,16 @@ import pandas as pd
 
 from ..core.errors import DataError, check_count
 from ..core.model import PanelLike, Task
-from .calendar import expected_days, to_period
+from ..core.notes import Notable, warned
+from mfnow.data.calendar import (
+    day_number,
+    expected_days,
+    last_complete,
+    longer_label,
+    period_index,
+    to_period,
+)
+from .present import dated_ahead, newest_release
 from .record import Record, is_constant
 
 # %% auto #0
@@ -22,10 +31,22 @@ __all__ = []
 MOST_HOLIDAYS = 2  # in a row, as at Easter and Christmas
 
 
+def _within(record: Record, label: pd.Period) -> np.ndarray:
+    """The series' periods that end within a longer one."""
+    first, last = day_number(label, first=True), day_number(label)
+    if record.freq == "D" and len(known := record.transformed[0]):
+        days = np.r_[known, expected_days(known, last)]
+        return days[(first <= days) & (days <= last)]
+    before, final = period_index(last_complete(np.array([first - 1, last]), record.freq), record.freq)
+    return pd.period_range(before + 1, final).asi8
+
+
 def _period_to_predict(record: Record, period: Any) -> int:
+    ordinals, _ = record.transformed
+    if (label := longer_label(period, record.freq)) is not None and len(within := _within(record, label)):
+        return int(within[-1])
     if period is not None:
         return to_period(period, record.freq).ordinal
-    ordinals, _ = record.transformed
     if not len(ordinals):
         raise DataError(f"Series {record.name!r} is empty on this date. Choose a later date.")
     return int(expected_days(ordinals, ordinals[-1] + 7)[0] if record.freq == "D" else ordinals[-1] + 1)
@@ -37,13 +58,59 @@ def _daily_steps(record: Record, wanted: int, today: int) -> int:
     passed = int((between + record.delay <= today).sum()) if record.vintages is None else 0
     return len(between) + 1 - (passed if passed <= MOST_HOLIDAYS else 0)
 
+# %% ../../nbs/data/task.ipynb #b0f131f0
+def _label_notes(record: Record, period: Any, wanted: pd.Period, span: int) -> list[str]:
+    label = longer_label(period, record.freq)
+    if label is None or (count := len(_within(record, label))) <= span:
+        return []
+    taken = f"the last, {wanted}, was" if span == 1 else f"the {span} up to {wanted} were"
+    return [
+        warned(
+            f"{label} covers {count} periods of {record.name!r}, and only {taken} taken. "
+            f"Say span={count} for the sum of them all."
+        )
+    ]
 
+
+def _published_notes(record: Record, wanted: pd.Period, span: int) -> list[str]:
+    ordinals, values = record.grid
+    stop = int(np.searchsorted(ordinals, wanted.ordinal, side="right"))
+    if (
+        stop < span
+        or ordinals[stop - 1] != wanted.ordinal
+        or np.isnan(total := values[stop - span : stop].sum())
+    ):
+        return []
+    when = wanted if span == 1 else f"the {span} periods to {wanted}"
+    figure = f"{total:.0f}" if abs(total) >= 1000 else f"{total:.4g}"
+    return [Notable(f"The published figure for {when} is {figure}. The nowcast does not use it.")]
+
+
+def _dated(panel: PanelLike, target: str) -> tuple[PanelLike, list[str]]:
+    """The panel on a date by which its target is known, and a warning of each series dated ahead."""
+    records = panel.records
+    later = [name for name, each in records.items() if len(each.values) and each.release_days[-1] > panel.day]
+    ahead = dated_ahead(records.values()).intersection(later) if later else set()
+    notes = [
+        warned(
+            f"Series {name!r} runs to {records[name].series(raw=True).index[-1]}, while most others end by "
+            f"{panel.date:%Y-%m-%d}. Its later values are taken as known. To leave them out, give an as-of "
+            "date; if they are always known in advance, give it a negative delay."
+        )
+        for name in later
+        if name in ahead
+    ]
+    return panel.with_records(records, newest_release(records.values())) if target in ahead else panel, notes
+
+# %% ../../nbs/data/task.ipynb #672a909c
 def make_task(panel: PanelLike, target: str, period: Any, span: int) -> Task:
     """The task that the arguments of `fit` describe."""
     check_count("span", span)
     record = panel.record(target)
     wanted, ordinals, daily = _period_to_predict(record, period), record.transformed[0], record.freq == "D"
-    steps = None
+    label, steps = pd.Period(ordinal=wanted, freq=record.freq), None
+    panel, notes = _dated(panel, target)
+    notes = [*_label_notes(record, period, label, span), *notes, *_published_notes(record, label, span)]
     if len(ordinals) and wanted <= ordinals[-1]:
         position = int(np.searchsorted(ordinals, wanted))
         record = record.before(ordinals[max(position - span + 1, 0)] if daily else wanted - span + 1)
@@ -70,7 +137,12 @@ def make_task(panel: PanelLike, target: str, period: Any, span: int) -> Task:
         raise DataError(
             f"Series {target!r} lacks a value within the span of {span} periods. Shorten the span."
         )
-    label = pd.Period(ordinal=wanted, freq=record.freq)
     return Task(
-        data=panel, target=target, period=label, steps=steps, span=min(span, steps), known=tuple(known)
+        data=panel,
+        target=target,
+        period=label,
+        steps=steps,
+        span=min(span, steps),
+        known=tuple(known),
+        notes=tuple(notes),
     )

@@ -16,9 +16,9 @@ import pandas as pd
 from ..combine.combination import CombinationFit
 from ..core.errors import DataError, check_count
 from ..core.model import Fit, Model, PanelLike, Task, check_model, check_panel, named_models
+from ..core.notes import warned
 from ..core.plotting import BLUE, GREEN, GREY, RED, house_axes, inert_text
 from ..core.summary import Summary
-from ..data.align import warned
 from ..data.panel import Panel
 from ..data.record import Record
 

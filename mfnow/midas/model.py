@@ -107,9 +107,10 @@ def _weights_for(task: Task, name: str, setting: WeightsSetting) -> Weights | No
 
 def _require_rows(task: Task, design: Design, count: int) -> None:
     if len(design.blocks) > 5 and len(design.y) < count + 4:
+        have = "has" if design.shortest == task.target else f"and {design.shortest!r} share"
         raise DataError(
-            f"MIDAS needs {count} parameters for {len(design.blocks)} series, but {task.target!r} and "
-            f"{design.shortest!r} share only {len(design.y)} periods. Name a few series in lags, or use a "
+            f"MIDAS needs {count} parameters for {len(design.blocks)} series, but {task.target!r} {have} "
+            f"only {len(design.y)} periods. Name a few series in lags, or use a "
             "model for wide panels: FactorModel, BayesMIDAS, StarTime or SparseGroupMIDAS."
         )
     if len(task.history) < count + 4:

@@ -13,7 +13,8 @@ import numpy as np
 
 from ..core.errors import DataError
 from ..core.model import Task
-from ..data.align import listed_periods, stopped_series, warned
+from ..core.notes import warned
+from ..data.align import listed_periods, stopped_series
 from ..data.calendar import period_index
 from ..data.record import Record, is_constant
 from mfnow.statespace.clock import (
