@@ -118,8 +118,13 @@ def _linked(kind: str) -> str:
     return f"[`{kind}`](#{homes[0]})" if homes else f"`{kind}`"
 
 
+def _prose(text: str) -> str:
+    """Quoted values become code, which the site would otherwise print with curly quotes."""
+    return re.sub(r'`[^`]*`|\{[^{}]*"[^{}]*\}|"[^"\n]*"', lambda found: f"`{found[0].strip('`')}`", text)
+
+
 def _bullet(head: str, text: str) -> str:
-    return f"- {head}: " + textwrap.indent(text, "  ").lstrip()
+    return f"- {head}: " + textwrap.indent(_prose(text), "  ").lstrip()
 
 
 def _section(title: str, body: str) -> str:
@@ -132,11 +137,11 @@ def _section(title: str, body: str) -> str:
     elif title in ("Returns", "Raises", "Warns"):
         items = re.findall(r"^(\S.*)((?:\n+ .*)*)", body, flags=re.M)
         return f"**{title}** " + " ".join(
-            f"{_linked(kind)}: {' '.join(text.split())}" for kind, text in items
+            f"{_linked(kind)}: {_prose(' '.join(text.split()))}" for kind, text in items
         )
     elif title == "Examples":
         return "```python\n" + re.sub(r" +# doctest:.*", "", body) + "\n```"
-    return f"**{title}**\n\n{body}" if title else body
+    return f"**{title}**\n\n{body}" if title else _prose(body)
 
 
 def _help(name: str, item: Any) -> list[str]:

@@ -17,8 +17,10 @@ ROOT = Path(__file__).resolve().parents[1]
 NBS, PROC, SITE = ROOT / "nbs", ROOT / "_proc", ROOT / "_docs"
 KATEX = re.compile(r"https://[\w.]+/npm/katex@[\d.]+/dist")
 DIRECTIVE = re.compile(r"^#\| *(default_exp .*|export[si]?|shown|slow|hide)\n?", re.M)
-# A docstring's sections are on the API page. In a chapter they would bury the few lines of code.
-HELP_SECTIONS = re.compile(r'\n\n +(?:Parameters|Attributes|Returns|Examples)\n +-+\n.*?"""', re.S)
+# Examples and a function's arguments are on the API page. In a chapter they would bury the few lines of code.
+HELP_SECTIONS = re.compile(
+    r'\n\n +(?:Parameters\n(?:(?!""").)*?\n +Returns|Returns|Examples)\n +-+\n.*?"""', re.S
+)
 FOLDED = '#| code-fold: true\n#| code-summary: "Supporting code"\n'
 
 
