@@ -53,25 +53,30 @@ def _mark_block(
     return cuts
 
 # %% ../../nbs/startime/solver.ipynb #189fbb02
-class Problem(NamedTuple):
+class TreeProblem(NamedTuple):
+    """A regression, and the forest over its lags."""
+
     rows: np.ndarray  # X'X / n, or X' / sqrt(n) where that would be large
     is_gram: bool
     xy: np.ndarray  # X'y / n
     parents: np.ndarray
 
 
-def make_problem(X: np.ndarray, y: np.ndarray, parents: np.ndarray) -> Problem:
+def make_problem(X: np.ndarray, y: np.ndarray, parents: np.ndarray) -> TreeProblem:
     """The regression as the solver holds it: the Gram matrix, or the columns if that is too large."""
     n, n_lags = X.shape
     is_gram = n_lags <= max(n, 1500)
     rows = X.T @ X / n if is_gram else np.ascontiguousarray(X.T / np.sqrt(n))
-    return Problem(rows, is_gram, y @ X / n, parents)
+    return TreeProblem(rows, is_gram, y @ X / n, parents)
 
 
-WEIGHT, B, CUTS, LEAVES, TARGET = range(5)
+# The rows of `Blocks.table`: w, b, the edges that leave a block, its leaves, and the solution of H w = b - f.
+WEIGHT_ROW, XY_ROW, CUTS_ROW, LEAVES_ROW, TARGET_ROW = range(5)
 
 
 class Blocks(NamedTuple):
+    """The blocks in use, at the front of arrays that have room for more."""
+
     shapes: np.ndarray  # a row per block: a, over all nodes
     moments: np.ndarray  # a row per block: X'X a / n
     factor: np.ndarray  # L
@@ -80,26 +85,26 @@ class Blocks(NamedTuple):
     gains: np.ndarray  # work space
 
 
-def room_for(count: int, problem: Problem) -> Blocks:
-    """Working arrays for up to `count` fused blocks."""
+def empty_blocks(count: int, problem: TreeProblem) -> Blocks:
+    """Working arrays for up to `count` blocks."""
     lags, nodes = len(problem.xy), len(problem.parents)
     sizes = [(count, nodes), (count, lags), (count, count), (5, count), (lags,), (2, nodes)]
     return Blocks(*(np.zeros(size) for size in sizes))
 
 # %% ../../nbs/startime/solver.ipynb #60d01036
 @compiled
-def _append(problem: Problem, blocks: Blocks, count: int, cuts: int) -> None:
+def _append(problem: TreeProblem, blocks: Blocks, count: int, cuts: int) -> None:
     """Complete block number `count`, whose shape has been marked, and give it weight zero."""
     rows, is_gram, xy, _ = problem
     shapes, moments, factor, table, _, _ = blocks
     total = np.zeros(rows.shape[1])
     factor[count, :] = table[:, count] = 0.0
-    table[CUTS, count] = cuts
+    table[CUTS_ROW, count] = cuts
     for lag in range(len(xy)):
         sign = shapes[count, lag]
         if sign != 0:
-            table[B, count] += sign * xy[lag]
-            table[LEAVES, count] += 1
+            table[XY_ROW, count] += sign * xy[lag]
+            table[LEAVES_ROW, count] += 1
             for j in range(len(total)):
                 total[j] += sign * rows[lag, j]
             for k in range(count):
@@ -140,17 +145,17 @@ def _remove(blocks: Blocks, count: int, gone: int) -> None:
 
 # %% ../../nbs/startime/solver.ipynb #e8f68d9f
 @compiled
-def aim(factor: np.ndarray, table: np.ndarray, count: int, lambda1: float, lambda2: float) -> None:
+def solve_targets(factor: np.ndarray, table: np.ndarray, count: int, lambda1: float, lambda2: float) -> None:
     """Solve L L' w = b - f, into the table's row of targets."""
     for k in range(count):
-        value = table[B, k] - lambda1 * table[CUTS, k] - lambda2 * table[LEAVES, k]
+        value = table[XY_ROW, k] - lambda1 * table[CUTS_ROW, k] - lambda2 * table[LEAVES_ROW, k]
         for j in range(k):
-            value -= factor[k, j] * table[TARGET, j]
-        table[TARGET, k] = value / factor[k, k]
+            value -= factor[k, j] * table[TARGET_ROW, j]
+        table[TARGET_ROW, k] = value / factor[k, k]
     for k in range(count - 1, -1, -1):
-        value = table[TARGET, k] = table[TARGET, k] / factor[k, k]
+        value = table[TARGET_ROW, k] = table[TARGET_ROW, k] / factor[k, k]
         for j in range(k):
-            table[TARGET, j] -= factor[k, j] * value
+            table[TARGET_ROW, j] -= factor[k, j] * value
 
 
 @compiled
@@ -158,29 +163,31 @@ def _settle(blocks: Blocks, count: int, lambda1: float, lambda2: float) -> int:
     """Move to the best positive weights, and return how many blocks remain."""
     factor, table = blocks.factor, blocks.table
     while True:
-        aim(factor, table, count, lambda1, lambda2)
+        solve_targets(factor, table, count, lambda1, lambda2)
         share, gone = 1.0, -1
         for k in range(count):
-            weight, target = table[WEIGHT, k], table[TARGET, k]
+            weight, target = table[WEIGHT_ROW, k], table[TARGET_ROW, k]
             if target <= 1e-13 * weight:  # zero but for rounding
                 reach = weight / (weight - target) if target < 0 else 1.0
                 if reach <= share:
                     share, gone = reach, k
         for k in range(count):
-            table[WEIGHT, k] = max(table[WEIGHT, k] + share * (table[TARGET, k] - table[WEIGHT, k]), 0.0)
+            table[WEIGHT_ROW, k] = max(
+                table[WEIGHT_ROW, k] + share * (table[TARGET_ROW, k] - table[WEIGHT_ROW, k]), 0.0
+            )
         if gone < 0:
             return count
         _remove(blocks, count, gone)
         count -= 1
 
-# %% ../../nbs/startime/solver.ipynb #4b31cc7e
-_OPTIMAL, NO_ROOM, OUT_OF_STEPS = range(3)
+
+_OPTIMAL, NO_ROOM, OUT_OF_STEPS = range(3)  # why `descend` stopped
 MAX_STEPS = 100_000
 
 
 @compiled
 def descend(
-    problem: Problem, blocks: Blocks, count: int, lambda1: float, lambda2: float, max_iter: int
+    problem: TreeProblem, blocks: Blocks, count: int, lambda1: float, lambda2: float, max_iter: int
 ) -> tuple[int, int]:
     """Minimise, starting from the first `count` blocks. Returns their new number, and why it stopped."""
     xy, parents = problem.xy, problem.parents
@@ -193,7 +200,7 @@ def descend(
         for lag in range(len(xy)):
             score[lag] = xy[lag]
         for k in range(count):
-            weight = table[WEIGHT, k]
+            weight = table[WEIGHT_ROW, k]
             for lag in range(len(xy)):
                 score[lag] -= weight * moments[k, lag]
         gain, side, top = _best_block(score, parents, lambda1, lambda2, gains)
@@ -207,8 +214,8 @@ def descend(
 
 
 @compiled
-def stack(shapes: np.ndarray, table: np.ndarray, row: int, count: int, total: np.ndarray) -> None:
-    """Add the blocks to `total`. Nodes in the same blocks get the same sum, to the last bit."""
+def stack_blocks(shapes: np.ndarray, table: np.ndarray, row: int, count: int, total: np.ndarray) -> None:
+    """Add the blocks, weighted by a `row` of the table, to `total`. Fused nodes agree to the last bit."""
     for k in range(count):
         weight = table[row, k]
         for node in range(len(total)):
@@ -235,13 +242,13 @@ def solve(
     n, n_lags = X.shape
     parents = forest_parents(matching_forest(trees, n_lags))
     problem = make_problem(X, y, parents)
-    blocks = room_for(min(n, n_lags) + 1, problem)
+    blocks = empty_blocks(min(n, n_lags) + 1, problem)
     count, status = descend(problem, blocks, 0, lambda1, lambda2, max_iter)
     if status != _OPTIMAL:
         message = "StarTime stopped short of the minimum. Standardise X, or raise the penalties or max_iter."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     heights = np.zeros(len(parents))
-    stack(blocks.shapes, blocks.table, WEIGHT, count, heights)
+    stack_blocks(blocks.shapes, blocks.table, WEIGHT_ROW, count, heights)
     beta, gamma = heights[:n_lags], heights - np.where(parents >= 0, heights[parents], 0.0)
     residuals = y - X @ beta
     objective = residuals @ residuals / (2 * n) + lambda1 * abs(gamma).sum() + lambda2 * abs(beta).sum()

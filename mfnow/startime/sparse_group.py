@@ -103,7 +103,7 @@ def _zeroing_penalty(score: np.ndarray, bounds: np.ndarray, l1_ratio: float) -> 
         low, high = (middle, high) if shrunk.any() else (low, middle)
     return high
 
-
+# %% ../../nbs/startime/sparse_group.ipynb #a278148d
 def check_ratio(l1_ratio: float) -> None:
     """Refuse an `l1_ratio` outside 0 to 1."""
     if isinstance(l1_ratio, bool) or not isinstance(l1_ratio, Real) or not 0 <= l1_ratio <= 1:

@@ -17,21 +17,21 @@ from ..core.compilation import compiled
 from ..core.errors import ConvergenceWarning, DataError
 from ..core.plotting import RED, house_axes
 from mfnow.startime.solver import (
-    CUTS,
-    LEAVES,
+    CUTS_ROW,
+    LEAVES_ROW,
     MAX_STEPS,
     NO_ROOM,
     OUT_OF_STEPS,
-    TARGET,
-    WEIGHT,
-    B,
+    TARGET_ROW,
+    WEIGHT_ROW,
+    XY_ROW,
     Blocks,
-    Problem,
-    aim,
+    TreeProblem,
     descend,
+    empty_blocks,
     make_problem,
-    room_for,
-    stack,
+    solve_targets,
+    stack_blocks,
 )
 from mfnow.startime.tree import (
     Forest,
@@ -54,7 +54,7 @@ _int64: Any = np.int64  # numba would compile a callee once more for a literal
 
 @compiled
 def _sweep(
-    problem: Problem,
+    problem: TreeProblem,
     blocks: Blocks,
     lambdas1: np.ndarray,
     lambdas2: np.ndarray,
@@ -72,13 +72,13 @@ def _sweep(
                 break
             converged &= status != OUT_OF_STEPS
             sizes[i, j] = count
-            aim(blocks.factor, table, count, 0.0, 0.0)
-            stack(blocks.shapes, table, _int64(WEIGHT), count, betas[0, i, j])
-            stack(blocks.shapes, table, _int64(TARGET), count, betas[1, i, j])
+            solve_targets(blocks.factor, table, count, 0.0, 0.0)
+            stack_blocks(blocks.shapes, table, _int64(WEIGHT_ROW), count, betas[0, i, j])
+            stack_blocks(blocks.shapes, table, _int64(TARGET_ROW), count, betas[1, i, j])
             for k in range(count):
-                price = lambda1 * table[CUTS, k] + lambda2 * table[LEAVES, k]
-                explained[0, i, j] += (table[B, k] + price) * table[WEIGHT, k]
-                explained[1, i, j] += table[B, k] * table[TARGET, k]
+                price = lambda1 * table[CUTS_ROW, k] + lambda2 * table[LEAVES_ROW, k]
+                explained[0, i, j] += (table[XY_ROW, k] + price) * table[WEIGHT_ROW, k]
+                explained[1, i, j] += table[XY_ROW, k] * table[TARGET_ROW, k]
     return converged
 
 # %% ../../nbs/startime/tuning.ipynb #4a0fede5
@@ -127,7 +127,7 @@ def check_share(max_share: float) -> None:
 
 
 def size_cap(n: int, max_share: float) -> int:
-    """The most distinct coefficients that a fit to `n` rows may have."""
+    """The most distinct non-zero coefficients that a fit to `n` rows may have."""
     check_share(max_share)
     return max(min(int(max_share * n + 1e-9), n - 2), 0)
 
@@ -138,9 +138,11 @@ def bic_of(mean_square: np.ndarray, sizes: np.ndarray, y: np.ndarray) -> np.ndar
     return np.log(np.maximum(mean_square, floor)) + sizes * (np.log(len(y)) / len(y))
 
 
-def _search(problem: Problem, y: np.ndarray, lambdas1: np.ndarray, lambdas2: np.ndarray, cap: int) -> Grid:
+def _search(
+    problem: TreeProblem, y: np.ndarray, lambdas1: np.ndarray, lambdas2: np.ndarray, cap: int
+) -> Grid:
     n, n_lags, shape = len(y), len(problem.xy), (len(lambdas2), len(lambdas1))
-    blocks = room_for(min(n, n_lags, 2 * cap + 10) + 1, problem)
+    blocks = empty_blocks(min(n, n_lags, 2 * cap + 10) + 1, problem)
     betas, explained, sizes = np.zeros((2, *shape, n_lags)), np.zeros((2, *shape)), np.full(shape, -1)
     converged = _sweep(problem, blocks, lambdas1, lambdas2, betas, explained, sizes)
     if not converged:

@@ -40,7 +40,7 @@ from mfnow.whittle.likelihood import (
     numerical_gradient,
     posterior_mode,
 )
-from .refinement import ENOUGH, best_gaussian, refine
+from .refinement import ENOUGH_POINTS, best_gaussian, refine
 from .results import Estimate, WhittleFit
 from .rvga import monte_carlo, quadrature, rvga_pass
 from .spectra import SPECTRA, VOLATILITY_MODELS, Gaussian, Spectrum, make_gaussian
@@ -154,7 +154,7 @@ def _by_refinement(problem: _Problem) -> Estimate:
         first,
         moments=sample.moments,
         thetas=sample.resample(problem.rng, problem.settings.n_draws),
-        trouble=trouble if sample.ess < ENOUGH else "",
+        trouble=trouble if sample.ess < ENOUGH_POINTS else "",
         diagnostics={"ess": np.full(len(sample.moments.mean), sample.ess)},
     )
 

@@ -161,7 +161,7 @@ def _along_ridge(posterior: WhittlePosterior, start: Gaussian) -> tuple[list[Gau
     return [part for part, _ in chain], shares / shares.sum()
 
 # %% ../../nbs/whittle/refinement.ipynb #51d81eb3
-ENOUGH = 400  # effective points: the error of a mean is then at most about 0.05 standard deviations
+ENOUGH_POINTS = 400  # effective points: the error of a mean is then at most about 0.05 standard deviations
 
 
 def refine(posterior: WhittlePosterior, start: Gaussian, rounds: int = 8) -> _Weighted:
@@ -173,7 +173,7 @@ def refine(posterior: WhittlePosterior, start: Gaussian, rounds: int = 8) -> _We
         thetas, log_density = _propose([guard, *chain], shares, count)
         values = np.concatenate([known, posterior.values(thetas[len(known) :])])
         sample = _Weighted(thetas, values - log_density)
-        if sample.ess >= ENOUGH * count / sample.ess and sample.heaviest() < 0.04:
+        if sample.ess >= ENOUGH_POINTS * count / sample.ess and sample.heaviest() < 0.04:
             break
         if not chain and sample.ess > 0.6 * count and count < 8192:
             known = values  # the proposal is good, and its next points begin with these

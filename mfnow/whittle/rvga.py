@@ -95,7 +95,7 @@ def rvga_pass(
     damping_steps: int = 100,
     max_move: float = 1e6,
 ) -> _Pass:
-    """One pass of R-VGA through the blocks of frequencies."""
+    """One pass of R-VGA, with an update for the frequencies between each pair of `edges`."""
     mean, precision = prior.mean, np.linalg.inv(prior.cov)
     root, trajectory, complete = inverse_root(precision), [mean], True
     for start, stop in zip(edges[:-1].tolist(), edges[1:].tolist()):
