@@ -147,6 +147,7 @@ website:
           - nbs/evaluate/plots.ipynb
           - nbs/evaluate/storage.ipynb
           - nbs/evaluate/checkpoints.ipynb
+          - nbs/evaluate/fingerprint.ipynb
           - nbs/evaluate/news.ipynb
       - section: Studies
         contents:

@@ -1,6 +1,7 @@
 """Saved results and checkpoints. The files in tests/files are version 1 for ever: never regenerate them."""
 
 import functools
+import importlib
 import os
 import shutil
 import subprocess
@@ -14,7 +15,7 @@ import pytest
 
 import mfnow as mf
 from mfnow.core.files import write_atomically
-from mfnow.evaluate.checkpoints import stable_hash
+from mfnow.evaluate.fingerprint import stable_hash
 
 FILES = Path(__file__).parent / "files"
 Y = pd.Series(np.arange(40) * 7 % 11 / 4, pd.period_range("2010Q1", periods=40, freq="Q"))
@@ -225,3 +226,112 @@ def test_a_write_follows_links_and_keeps_permissions(tmp_path):
     (link := tmp_path / "link").symlink_to(file)
     write_atomically(link, b"new")
     assert link.is_symlink() and file.read_text() == "new" and file.stat().st_mode & 0o777 == 0o600
+
+
+OWN_MODEL = """
+import mfnow as mf
+import own_helpers
+BIAS, TABLE, CALLS, SEEN = 0.0, {"a": 1.0}, [], {}
+def level(history): return history.mean() + BIAS
+class Mine(mf.Model):
+    scale, count = 1.0, 0
+    def estimate(self, task):
+        from own_late import shift
+        CALLS.append(task.period)
+        SEEN[task.period] = True
+        Mine.count += 1
+        point = self.scale * TABLE["a"] * level(task.history) + own_helpers.tilt() + shift
+        return mf.Fit(model=self, task=task, point=point, residuals=task.history - point)
+"""
+
+
+@pytest.fixture
+def own_model(tmp_path, monkeypatch):
+    """Import a model that is spread over three files, with one piece of their text replaced."""
+    sources = {"own_model": OWN_MODEL, "own_helpers": "def tilt(): return 0.25", "own_late": "shift = 0.5"}
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def load(old="", new=""):
+        for name, text in sources.items():
+            (tmp_path / f"{name}.py").write_text(text.replace(old, new))
+            sys.modules.pop(name, None)
+        importlib.invalidate_caches()
+        return importlib.import_module("own_model")
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("history.mean()", "history.median()"),
+        ("= 0.0,", "= 0.1,"),
+        ('"a": 1.0', '"a": 2.0'),
+        ("count = 1.0", "count = 2.0"),
+        ("0.25", "0.35"),
+        ("shift = 0.5", "shift = 0.6"),
+    ],
+    ids=["helper", "constant", "table", "class attribute", "other module", "late import"],
+)
+def test_an_edit_to_what_a_model_uses_is_noticed(tmp_path, own_model, edit):
+    run(file := tmp_path / "run.jsonl", models=own_model().Mine())
+    content = file.read_bytes()
+    with pytest.raises(mf.DataError, match="other models"):
+        run(file, models=own_model(*edit).Mine())
+    assert file.read_bytes() == content
+
+
+def test_comments_counters_and_caches_are_no_edit(tmp_path, own_model):
+    module = own_model()
+    for _ in range(2):
+        run(file := tmp_path / "run.jsonl", models=module.Mine())
+    assert len(module.CALLS) == 4
+    module = own_model("class Mine", "# a comment\nclass Mine")
+    assert len(run(file, models=module.Mine()).forecasts) == 4 and not module.CALLS
+
+
+def test_another_version_is_refused_and_the_file_still_opens(tmp_path, monkeypatch):
+    whole, content = run(file := tmp_path / "run.jsonl"), file.read_bytes()
+    monkeypatch.setattr(mf, "__version__", "99.0")
+    with pytest.raises(mf.DataError, match="another version of mfnow"):
+        run(file)
+    assert file.read_bytes() == content and mf.Backtest.load(file).forecasts.equals(whole.forecasts)
+
+
+def test_an_unversioned_checkpoint_with_other_numbers_is_refused_and_still_opens(tmp_path):
+    content = (FILES / "checkpoint-v1.jsonl").read_bytes().replace(b'"mean": 1.2565', b'"mean": 1.3565')
+    (file := tmp_path / "run.jsonl").write_bytes(content)
+    with pytest.raises(mf.DataError, match="another version of mfnow"):
+        run(file)
+    assert file.read_bytes() == content and len(mf.Backtest.load(file).forecasts) == 2
+
+
+class Fragile(mf.Mean):
+    def estimate(self, task):
+        if os.environ.get("DISK_FULL") == str(task.period):
+            raise OSError("no space")
+        return super().estimate(task)
+
+
+def test_failures_are_tried_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("DISK_FULL", "2019Q3")
+    with pytest.warns(mf.DataWarning, match="2 of 4 forecasts failed"):
+        run(file := tmp_path / "run.jsonl", models=Fragile())
+    monkeypatch.delenv("DISK_FULL")
+    whole = run(models=Fragile()).forecasts
+    assert run(file, models=Fragile()).forecasts.equals(whole)
+    assert mf.Backtest.load(file).forecasts.equals(whole) and file.read_text().count("\n") == 1 + 4 + 2
+
+
+def test_a_second_writer_is_refused(tmp_path):
+    file = tmp_path / "run.jsonl"
+
+    class Intruder(mf.Mean):
+        def estimate(self, task):
+            with pytest.raises(mf.DataError, match="Another backtest is writing"):
+                mf.backtest(self, mf.Panel({"y": Y}, delays=30), "y", "2019Q3", checkpoint=file)
+            return super().estimate(task)
+
+    assert run(file, models=Intruder()).failures.empty
+    assert len(run(file, models=Intruder()).forecasts) == 4  # the lock went with the first run

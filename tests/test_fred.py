@@ -234,3 +234,25 @@ def test_bad_arguments_send_nothing(server, arguments):
     with pytest.raises(mf.DataError):
         mf.fred(**{"ids": "GDPC1"} | arguments)
     assert not server.requests
+
+
+@pytest.mark.parametrize("code", [423, 429])
+def test_being_over_the_limit_is_waited_out(server, code):
+    server.faults = [status(code)] * 3
+    assert len(mf.fred("GDPC1")["GDPC1"]) == 3 and sum(server.waits) > 60
+
+
+def test_no_minute_holds_more_than_120_requests_even_across_calls(server, monkeypatch):
+    def now():  # time passes only in waiting
+        return sum(server.waits)
+
+    def answer(handler):
+        times.append(now())
+        handler.reply(200, LATEST["GDPC1"])
+
+    times, server.faults = [], [answer] * 250
+    monkeypatch.setattr(module.time, "monotonic", now)
+    for _ in range(5):
+        mf.fred({f"copy {i}": "GDPC1" for i in range(50)}, cache=False)
+    assert min(later - earlier for earlier, later in zip(times, times[120:])) >= 60
+    assert len(times) == 250 and now() < 130

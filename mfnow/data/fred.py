@@ -10,7 +10,9 @@ import json
 import os
 import re
 import tempfile
+import threading
 import time
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -37,6 +39,19 @@ __all__ = ['fred']
 _CHARTS = "https://fred.stlouisfed.org"
 _API = "https://api.stlouisfed.org"
 _FIRST_WAIT = 1.0  # seconds
+_FIRST_WAIT_AT_LIMIT = 15.0
+_OVER_LIMIT = (423, 429)
+_PER_MINUTE, _MINUTE = 118, 61.0  # FRED allows 120 in 60 seconds, by its own clock
+_sent: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_PER_MINUTE))  # by server
+_QUEUE = threading.Lock()
+
+
+def _await_turn(url: str) -> None:
+    with _QUEUE:
+        times = _sent[url]
+        if len(times) == _PER_MINUTE and (wait := times[0] + _MINUTE - time.monotonic()) > 0:
+            time.sleep(wait)
+        times.append(time.monotonic())
 
 
 class _Unreachable(DataError):
@@ -73,14 +88,16 @@ class _Service:
         query |= {"api_key": self.key, "file_type": "json"} if self.key else {}
         request = Request(f"{self.url}{path}?{urlencode(query)}", headers={"User-Agent": "mfnow"})
         for attempt in range(self.retries + 1):
+            _await_turn(self.url)
             wait, final, deadline = _FIRST_WAIT * 2**attempt, False, time.monotonic() + self.timeout
             try:
                 with urlopen(request, timeout=self.timeout) as response:
                     return _body(response, deadline)
             except HTTPError as error:
                 asked = error.headers.get("Retry-After", "")
+                wait = _FIRST_WAIT_AT_LIMIT * 2**attempt if error.code in _OVER_LIMIT else wait
                 wait = int(asked) if asked.isdecimal() else wait
-                fault, final = _explanation(error), error.code < 500 and error.code not in (408, 429)
+                fault, final = _explanation(error), error.code < 500 and error.code not in (408, *_OVER_LIMIT)
             except (OSError, HTTPException) as error:
                 fault = str(getattr(error, "reason", error))
             for secret in filter(None, (self.key, quote_plus(self.key))):
@@ -226,11 +243,48 @@ def fred(
     retries: int = 3,
     base_url: str | None = None,
 ) -> Panel:
-    """A panel of FRED series, by identifier or from a dict of names for them, as {"gdp": "GDPC1"}.
+    """Download series from FRED into a panel, at no more than FRED's 120 requests a minute.
 
-    `vintages=True` fetches what was published when, and needs a key in the environment variable
-    FRED_API_KEY. `cache` is a folder, or False for none; copies older than `max_age` hours are fetched
-    again. `timeout` is in seconds for each request. `base_url` names a mirror to ask instead of FRED.
+    Parameters
+    ----------
+    ids : str, list of str, or dict of str to str
+        FRED's identifiers, or a dict of names for them, as {"gdp": "GDPC1"}.
+    transforms : str, int, callable, or dict of those by name, optional
+        As for `Panel`. FRED's series come in levels.
+    delays : int or dict of str to int, optional
+        Days from a period's end to its release. Vintages need none.
+    frequencies : str or dict of str to str, optional
+        As for `Panel`; by default they are inferred from the dates.
+    vintages : bool, default False
+        Fetch what was published when. This needs a key in the environment variable FRED_API_KEY.
+    cache : bool, str or Path, default True
+        A folder for copies; True for MFNOW_CACHE or the user's cache folder, False for none.
+    max_age : float, default 1
+        Copies older than this many hours are fetched again. If that fails they are used, with a warning.
+    timeout : float, default 30
+        Seconds for each request.
+    retries : int, default 3
+        How often a request is repeated after a fault that may pass.
+    base_url : str, optional
+        A mirror to ask instead of FRED.
+
+    Returns
+    -------
+    Panel
+        The series, in the order given.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.fred({"gdp": "GDPC1", "ip": "INDPRO"}, "dlog", {"gdp": 28, "ip": 16})  # doctest: +SKIP
+
+    A request that cannot be right is refused before anything is sent:
+
+    >>> try:
+    ...     mf.fred("real GDP")
+    ... except mf.DataError as error:
+    ...     print(error)
+    Give FRED identifiers of letters and digits, such as ['GDPC1', 'INDPRO'], not ['real GDP'].
     """
     named = dict(ids) if isinstance(ids, Mapping) else {each: each for each in as_names(ids)}
     bad = [each for each in named.values() if not re.fullmatch(r"[A-Za-z0-9_]{1,100}", str(each))]

@@ -11,7 +11,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib import import_module
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -25,8 +25,9 @@ from ..core.errors import DataError, DataWarning, check_choice, check_count
 from ..core.files import FileName
 from ..core.model import Model, Seed, check_panel, named_models
 from ..data.panel import Panel
-from .checkpoints import make_fingerprint, open_journal, without_addresses
+from .checkpoints import open_journal
 from .comparisons import check_level, finite_array
+from .fingerprint import make_fingerprint, without_addresses
 from .results import Backtest
 from .schedule import Origin, known_at, make_schedule
 from .scores import outcome_rank, percent_label, sorted_crps
@@ -137,6 +138,13 @@ def _pending(
         for name, model in models.items():
             if row_key({"model": name, **_identity(origin)}) not in done:
                 yield {name: model}, origin
+
+
+def _remake(
+    job: _Job, models: Mapping[str, Model], origins: Sequence[Origin], row: Mapping[str, Any]
+) -> dict[str, Any]:
+    origin = next(origin for origin in origins if _identity(origin).items() <= row.items())
+    return _forecast_rows(job, {row["model"]: models[row["model"]]}, origin)[0]
 
 
 def _progress_bar(progress: bool | None, total: int, done: int) -> tqdm:
@@ -250,16 +258,55 @@ def backtest(
 ) -> Backtest:
     """Predict each period of `target` from `start` to `end` with what was known at each of the `offsets`.
 
-    - `models`: one model, a list, or a dict by name.
-    - `start`, `end`: by default the later half of the sample, up to the last published period.
-    - `offsets`: days from the period's last day, or the target's own periods with `unit="periods"`.
-    - `window`: fit on this many of the target's latest periods, rather than on all.
-    - `n_jobs`: processes, -1 for all cores. `joblib.parallel_config(backend="dask")` uses a cluster instead.
-    - `span`: predict the sum of this many periods.
-    - `release`: score against the "latest" values or, on a panel of vintages, the "first".
-    - `levels`, `n_draws`: the intervals to keep, and the draws behind them (by default the model's own).
-    - `checkpoint`: a file that records each forecast; the same call resumes from it.
-    - `progress`: show a bar; by default only in a terminal or a notebook.
+    Parameters
+    ----------
+    models : Model, list of Model, or dict of str to Model
+        The models to judge. Those in a list are named after their class.
+    data : Panel
+        The series, with delays or vintages. A series with neither counts as known on the last day of each
+        period, which flatters the models and gets a warning.
+    target : str
+        The name of the series to predict.
+    start, end : str, int, Period or date, optional
+        The first and last period to predict; a year stands for all its periods. By default the later half
+        of the sample, up to the last published period.
+    offsets : int or sequence of int, default (-45, 20)
+        When to predict, counted from each period's last day: -45 is the middle of a quarter.
+    window : int, optional
+        Fit on this many of the target's latest periods, rather than on all.
+    n_jobs : int or None, default 1
+        The number of processes, -1 for all cores. `joblib.parallel_config(backend="dask")` uses a cluster.
+    seed : int or Generator, default 0
+        For the draws. The result does not depend on `n_jobs`.
+    span : int, default 1
+        Predict the sum of this many periods.
+    unit : {"days", "periods"}, default "days"
+        Whether `offsets` count days or the target's own periods.
+    release : {"latest", "first"}, default "latest"
+        The outcomes to score against. "first" needs a panel of vintages.
+    levels : sequence of float, default (0.68, 0.9, 0.95)
+        The probabilities of the intervals to keep.
+    n_draws : int, optional
+        The draws behind each forecast; by default the model's own number.
+    checkpoint : str or Path, optional
+        A file that records each forecast. The same call resumes from it and retries what failed. It is
+        refused, and left as it is, if the data, the models, their code or mfnow's version have changed, or
+        while another backtest writes to it.
+    progress : bool, optional
+        Show a bar; by default only in a terminal or a notebook.
+
+    Returns
+    -------
+    Backtest
+        `forecasts` has a row per model, period and offset. A fit that fails is listed in `failures`.
+
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO"])
+    >>> test = mf.backtest([mf.Bridge(), mf.AR(1)], data, "GDPC1", "2018", "2019", offsets=20)
+    >>> test.scores()["n"].tolist()
+    [8, 8]
     """
     named, job = named_models(models), _make_job(data, target, span, window, seed, levels, n_draws)
     data.warn_of_trends()
@@ -271,9 +318,8 @@ def backtest(
     journal: Any = nullcontext(([], None))
     if checkpoint is not None:
         dates = sorted((origin.period.ordinal, origin.offset) for origin in origins)
-        journal = open_journal(
-            checkpoint, header, make_fingerprint(data, named, [job[1:], unit, release, dates])
-        )
+        fingerprint = make_fingerprint(data, named, [job[1:], unit, release, dates])
+        journal = open_journal(checkpoint, header, fingerprint, partial(_remake, job, named, origins))
     with journal as (finished, record):
         result = Backtest.from_rows(header, _run(job, named, origins, finished, record, n_jobs, progress))
     _warn_of_failures(result)

@@ -6,144 +6,102 @@
 __all__ = []
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #56b76642
-import re
+import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
-from hashlib import sha256
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from math import isclose
+from typing import Any, BinaryIO
 
 from ..core.errors import DataError
 from ..core.files import FileName, as_path
-from ..data.panel import Panel
-from .storage import json_line, read_rows, write_rows
-
-# %% ../../nbs/evaluate/checkpoints.ipynb #13ed735c
-def without_addresses(thing: object) -> str:
-    """The object's repr, less the memory addresses that differ between runs."""
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(thing))
-
-
-def _is_installed(thing: type | FunctionType) -> bool:
-    package = (thing.__module__ or "").partition(".")[0]
-    file = getattr(sys.modules.get(package), "__file__", None) or ""
-    in_library = package != "__main__" and ("site-packages" in file or "dist-packages" in file)
-    return in_library or package == "mfnow" or package in sys.stdlib_module_names
-
-
-def _names_in(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names_in(c) for c in code.co_consts if isinstance(c, CodeType)))
-
-
-def _function_parts(function: FunctionType) -> list[Any]:
-    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    if _is_installed(function):
-        return [function.__qualname__, enclosed]
-    used = sorted(_names_in(function.__code__) & set(function.__globals__))
-    outside = {name: function.__globals__[name] for name in used}
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, enclosed, outside]
-
-
-def _class_parts(kind: type) -> list[Any]:
-    own = [vars(base) for base in kind.__mro__ if not _is_installed(base)]
-    methods = [
-        getattr(each, "fget", getattr(each, "__func__", each)) for base in own for each in base.values()
-    ]
-    return [kind.__qualname__, {method.__code__ for method in methods if isinstance(method, FunctionType)}]
-
-
-def _parts(thing: Any) -> Any:
-    """What an object is made of, one level down."""
-    if isinstance(thing, type):
-        return _class_parts(thing)
-    if isinstance(thing, FunctionType):
-        return _function_parts(thing)
-    if isinstance(thing, CodeType):
-        return [thing.co_code, thing.co_consts, thing.co_names]
-    if isinstance(thing, ModuleType):
-        return thing.__name__
-    if isinstance(thing, pd.Series | pd.DataFrame):
-        return [thing.to_numpy(), [axis.astype(str).tolist() for axis in thing.axes]]
-    if is_dataclass(thing):
-        return [type(thing), {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}]
-    if hasattr(thing, "__wrapped__"):  # compiled or cached: only the function inside is a setting
-        return thing.__wrapped__
-    try:
-        return thing.__reduce_ex__(4)
-    except Exception:  # it cannot be copied, as a lock or an open file cannot
-        return without_addresses(thing)
-
-# %% ../../nbs/evaluate/checkpoints.ipynb #cdf7434f
-def _plain(thing: Any, parents: tuple[int, ...] = ()) -> str:
-    """Text that is the same for equal things in any process."""
-    if isinstance(thing, np.generic):
-        thing = thing.item()
-    if thing is None or isinstance(thing, str | bytes | int | float | complex):
-        return repr(thing)
-    if id(thing) in parents:
-        return "..."
-    parents = (*parents, id(thing))
-    if isinstance(thing, np.ndarray):
-        if thing.dtype.kind in "fiub":
-            return f"{thing.shape}{sha256(thing.astype('<f8').tobytes()).hexdigest()}"
-        return _plain(thing.tolist(), parents)
-    if isinstance(thing, Mapping):
-        return _plain(list(thing.items()), parents)
-    if isinstance(thing, set | frozenset):
-        return f"{{{','.join(sorted(_plain(each, parents) for each in thing))}}}"
-    if isinstance(thing, list | tuple):
-        return f"[{','.join(_plain(each, parents) for each in thing)}]"
-    return _plain(_parts(thing), parents)
-
-
-def stable_hash(thing: Any) -> str:
-    """A digest that is the same for equal things in any process."""
-    return sha256(_plain(thing).encode()).hexdigest()
-
-# %% ../../nbs/evaluate/checkpoints.ipynb #e7bf7fd1
-def _contents(data: Panel) -> list[Any]:
-    return [
-        [r.name, r.freq, r.ordinals, r.values, r.delay, r.vintages, r.first]
-        + [r.transformed if callable(r.transform) else r.transform]
-        for r in data.records.values()
-    ]
-
-
-def make_fingerprint(data: Panel, models: Mapping[str, Any], settings: Any) -> dict[str, str]:
-    """The digests by which a checkpoint knows its own backtest."""
-    return {
-        "data": stable_hash(_contents(data)),
-        "models": stable_hash(models),
-        "settings": stable_hash(settings),
-    }
+from .storage import header_line, json_line, read_rows
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #72f42817
-def _finished_rows(path: FileName, fingerprint: Mapping[str, str]) -> list[dict[str, Any]]:
-    file = as_path(path)
-    if not file.exists() or (file.is_file() and not file.stat().st_size):
-        return []
+Row = dict[str, Any]
+
+
+def _comes_out_the_same(rows: list[Row], remake: Callable[[Row], Row]) -> bool:
+    for model in {row["model"] for row in rows}:
+        own = [row for row in rows if row["model"] == model]
+        for row in (own[i] for i in {0, len(own) // 2, len(own) - 1}):
+            again = remake(row)
+            if again["failure"] or not all(isclose(row[k], again[k], rel_tol=1e-7) for k in ("mean", "std")):
+                return False
+    return True
+
+
+def _finished_rows(path: FileName, fingerprint: Mapping[str, str], remake: Callable[[Row], Row]) -> list[Row]:
     header, rows = read_rows(path)
     if "fingerprint" not in header:
         raise DataError(f"{path} is a saved backtest, not a checkpoint. Load it, or name another file.")
-    if changed := [part for part, value in fingerprint.items() if header["fingerprint"].get(part) != value]:
+    stored, rows = header["fingerprint"], [row for row in rows if not row["failure"]]
+    changed = [part for part in ("data", "models", "settings") if stored.get(part) != fingerprint[part]]
+    if "mfnow" in stored:
+        same_version = stored["mfnow"] == fingerprint["mfnow"]
+    else:
+        same_version = not changed and _comes_out_the_same(rows, remake)
+    faults = [] if same_version else ["was written by another version of mfnow"]
+    faults += [f"belongs to a backtest with other {' and '.join(changed)}"] if changed else []
+    if faults:
         raise DataError(
-            f"The checkpoint {path} belongs to a backtest with other {' and '.join(changed)}. "
-            "Repeat the original call to resume it, or name another file."
+            f"The checkpoint {path} {' and '.join(faults)}. Repeat the original call, with the same code, to "
+            "resume it, or name another file. mf.Backtest.load still opens it."
         )
     return rows
+
+# %% ../../nbs/evaluate/checkpoints.ipynb #b1e34fde
+def _lock(stream: BinaryIO, path: FileName) -> None:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            stream.seek(2**31 - 2)  # a locked byte cannot be read, so take one far beyond the end
+            msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise DataError(
+            f"Another backtest is writing to the checkpoint {path}. Wait for it, or name another file."
+        ) from None
+    except OSError:  # some network drives have no locks
+        pass
+
+
+def _mend_last_line(stream: BinaryIO, content: bytes) -> None:
+    if last := content.rpartition(b"\n")[2]:
+        try:
+            json.loads(last)
+            stream.write(b"\n")
+        except ValueError:
+            stream.truncate(len(content) - len(last))
 
 
 @contextmanager
 def open_journal(
-    path: FileName, header: Mapping[str, Any], fingerprint: Mapping[str, str]
-) -> Iterator[tuple[list[dict[str, Any]], Callable[[Mapping[str, Any]], object]]]:
-    """The rows finished so far, and a function that records one more."""
-    rows = _finished_rows(path, fingerprint)
-    write_rows(path, {**header, "fingerprint": fingerprint}, rows)
-    with as_path(path).open("a", buffering=1, encoding="ascii", newline="\n") as stream:
-        yield rows, lambda row: stream.write(json_line(row))
+    path: FileName, header: Mapping[str, Any], fingerprint: Mapping[str, str], remake: Callable[[Row], Row]
+) -> Iterator[tuple[list[Row], Callable[[Mapping[str, Any]], object]]]:
+    """The rows finished so far, and a function that records one more. `remake` makes a row again."""
+    file = as_path(path)
+    try:
+        stream = file.open("ab")
+    except OSError as error:
+        raise DataError(
+            f"Cannot write {file}: {error.strerror}. Name a file in a writable folder that exists."
+        ) from error
+
+    def append(line: str) -> None:
+        stream.write(line.encode("ascii"))
+        stream.flush()
+
+    with stream:
+        _lock(stream, path)
+        if content := file.read_bytes():
+            rows = _finished_rows(path, fingerprint, remake)
+            _mend_last_line(stream, content)
+        else:
+            rows = []
+            append(header_line({**header, "fingerprint": fingerprint}))
+        yield rows, lambda row: append(json_line(row))

@@ -56,11 +56,14 @@ def json_line(entry: Mapping[str, Any]) -> str:
     return json.dumps(entry, allow_nan=False) + "\n"
 
 
+def header_line(header: Mapping[str, Any]) -> str:
+    """The first line of a backtest's file."""
+    return json_line({"format": _FORMAT, "version": _VERSION, **header})
+
+
 def write_rows(path: FileName, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> None:
     """Write a backtest's file whole, or not at all."""
-    write_atomically(
-        path, "".join(map(json_line, [{"format": _FORMAT, "version": _VERSION, **header}, *rows]))
-    )
+    write_atomically(path, header_line(header) + "".join(map(json_line, rows)))
 
 # %% ../../nbs/evaluate/storage.ipynb #9d2361c1
 def row_key(row: Mapping[str, Any]) -> tuple[str, str, int]:
