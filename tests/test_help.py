@@ -12,7 +12,6 @@ import mfnow as mf
 # Names, by their start, whose help is not written yet.
 PENDING = {"mf.Panel", "mf.read", "mfnow.bayes"}
 PENDING |= {"mf.BayesMIDAS", "mf.Basis", "mf.Priors"}
-PENDING |= {"mfnow.startime.solver", "mfnow.startime.tuning", "mfnow.startime.sparse_group"}
 
 # Fields of results that only mfnow's own modules read.
 INTERNAL_FIELDS = {

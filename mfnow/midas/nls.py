@@ -208,7 +208,7 @@ def count_params(schemes: Sequence[Weights], blocks: Sequence[np.ndarray]) -> in
 def fit_nls(
     y: np.ndarray,
     blocks: Sequence[np.ndarray],
-    weights: WeightsSetting | Sequence[WeightsSetting] = "exp_almon",
+    weights: Weights | str | Sequence[Weights | str | None] | None = "exp_almon",
     linear: np.ndarray | None = None,
 ) -> NLSFit:
     """Regress `y` on an intercept, the columns of `linear`, and `blocks` of lags (newest first).

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse.linalg import factorized
 
 from ..core.errors import ConvergenceWarning, DataError, check_count
-from .tree import Forest, checked_arrays, checked_penalty, matching_forest, path_matrix
+from .tree import Tree, checked_arrays, checked_penalty, matching_forest, path_matrix
 
 # %% auto #0
 __all__ = ['ADMMResult', 'admm']
@@ -80,7 +80,7 @@ class ADMMResult(NamedTuple):
 def admm(
     X: ArrayLike,
     y: ArrayLike,
-    trees: Forest,
+    trees: Tree | Sequence[Tree],
     lambda1: float,
     lambda2: float,
     *,

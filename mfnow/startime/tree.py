@@ -138,10 +138,7 @@ class Tree:
         return _plot_tree(self, gamma, house_axes(ax, (6.5, 2.2)))
 
 # %% ../../nbs/startime/tree.ipynb #b762687e
-Forest = Tree | Sequence[Tree]
-
-
-def _as_forest(trees: Forest) -> tuple[Tree, ...]:
+def _as_forest(trees: Tree | Sequence[Tree]) -> tuple[Tree, ...]:
     forest = tuple(trees) if isinstance(trees, Sequence) else (trees,)
     if not forest or not all(isinstance(tree, Tree) for tree in forest):
         raise DataError(f"trees must be a Tree or a list of them, such as [Tree(20, (5, 4))], not {trees!r}.")
@@ -164,7 +161,7 @@ def forest_parents(forest: tuple[Tree, ...]) -> np.ndarray:
     return np.array(parents, dtype=np.int64)
 
 # %% ../../nbs/startime/tree.ipynb #e9dcf50d
-def path_matrix(trees: Forest) -> sparse.csr_array:
+def path_matrix(trees: Tree | Sequence[Tree]) -> sparse.csr_array:
     """The matrix A of beta = A gamma.
 
     Parameters
@@ -228,7 +225,7 @@ def checked_arrays(X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     return columns, target
 
 
-def matching_forest(trees: Forest, n_columns: int) -> tuple[Tree, ...]:
+def matching_forest(trees: Tree | Sequence[Tree], n_columns: int) -> tuple[Tree, ...]:
     """The trees, checked to have one leaf for each column."""
     forest = _as_forest(trees)
     if (leaves := sum(tree.n_lags for tree in forest)) != n_columns:

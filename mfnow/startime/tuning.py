@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from functools import lru_cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -34,7 +35,7 @@ from mfnow.startime.solver import (
     stack_blocks,
 )
 from mfnow.startime.tree import (
-    Forest,
+    Tree,
     checked_arrays,
     checked_penalties,
     forest_parents,
@@ -83,7 +84,32 @@ def _sweep(
 
 # %% ../../nbs/startime/tuning.ipynb #4a0fede5
 class Tuned(NamedTuple):
-    """The best cell of `grid`: its coefficients, penalties, BIC and number of non-zero groups."""
+    """The best cell of a search over penalties.
+
+    Attributes
+    ----------
+    beta : ndarray
+        A coefficient per lag.
+    lambda1 : float
+        The penalty that fuses lags.
+    lambda2 : float
+        The penalty that drops them.
+    bic : float
+        The criterion, per row.
+    size : int
+        The number of non-zero groups.
+    grid : Grid
+        Every cell of the search.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mfnow as mf
+    >>> from mfnow.startime.tuning import tune
+    >>> X = np.random.default_rng(0).normal(size=(60, 3))
+    >>> tune(X, X.sum(axis=1), mf.Tree(3, (3,))).size
+    1
+    """
 
     beta: np.ndarray
     lambda1: float
@@ -94,7 +120,32 @@ class Tuned(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Every cell of a search, by (Simple, Post), `lambdas2` and `lambdas1`. Unsolved cells have size -1."""
+    """Every cell of a search over penalties.
+
+    Attributes
+    ----------
+    lambdas1 : ndarray
+        The fusion penalties, largest first.
+    lambdas2 : ndarray
+        The sparsity penalties, largest first.
+    betas : ndarray
+        The coefficients, by (Simple, Post), `lambdas2`, `lambdas1` and lag.
+    bics : ndarray
+        The criterion, by the first three of those. Infinite where a cell is not admissible.
+    sizes : ndarray
+        The number of groups, by `lambdas2` and `lambdas1`. Unsolved cells have -1.
+    converged : bool
+        Whether the estimation converged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mfnow as mf
+    >>> from mfnow.startime.tuning import tune
+    >>> X = np.random.default_rng(0).normal(size=(60, 3))
+    >>> tune(X, X.sum(axis=1), mf.Tree(3, (3,))).grid.bics.shape
+    (2, 10, 10)
+    """
 
     lambdas1: np.ndarray
     lambdas2: np.ndarray
@@ -104,7 +155,18 @@ class Grid(NamedTuple):
     converged: bool
 
     def best(self, post: bool = True) -> Tuned:
-        """The cell with the lowest BIC, for Post or Simple StarTime."""
+        """The cell with the lowest BIC, for Post or Simple StarTime.
+
+        Parameters
+        ----------
+        post : bool
+            Whether to judge the least-squares refits (Post), or the penalised fits (Simple).
+
+        Returns
+        -------
+        Tuned
+            That cell's coefficients and penalties.
+        """
         kind = int(bool(post))
         bics = self.bics[kind]
         if (lowest := bics.min()) == np.inf:
@@ -116,7 +178,20 @@ class Grid(NamedTuple):
         )
 
     def plot(self, post: bool = True, ax: Axes | None = None) -> Axes:
-        """BIC in colour and the number of groups in figures, with the best cell circled."""
+        """BIC in colour and the number of groups in figures, with the best cell circled.
+
+        Parameters
+        ----------
+        post : bool
+            Whether to show Post or Simple StarTime.
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return _plot_grid(self, post, house_axes(ax, (5.5, 3.8)))
 
 # %% ../../nbs/startime/tuning.ipynb #53982404
@@ -163,7 +238,7 @@ def _refined(values: np.ndarray, last: int) -> np.ndarray:
 def tune(
     X: ArrayLike,
     y: ArrayLike,
-    trees: Forest,
+    trees: Tree | Sequence[Tree],
     max_share: float = 1.0,
     *,
     post: bool = True,
@@ -171,10 +246,40 @@ def tune(
     lambda1: ArrayLike | None = None,
     lambda2: ArrayLike | None = None,
 ) -> Tuned:
-    """StarTime with the penalties chosen by BIC, and at most `max_share` groups per row.
+    """StarTime with the penalties chosen by BIC. No intercept and no scaling.
 
-    No intercept and no scaling. `lambda1` and `lambda2` replace the default values by one or several of
-    your own, which are not refined; `lambda1=0` is the lasso.
+    Parameters
+    ----------
+    X : ArrayLike
+        The lags of all series side by side, newest first.
+    y : ArrayLike
+        The target.
+    trees : Tree or list of Tree
+        One per series, in the order of the columns.
+    max_share : float
+        The most groups that may be chosen, as a share of the rows.
+    post : bool
+        Whether to refit the groups by least squares.
+    refine : bool
+        Whether to search a second, finer grid where part of the first is not admissible.
+    lambda1 : ArrayLike | None
+        One or several fusion penalties in place of the default ten, and not refined. 0 is the lasso.
+    lambda2 : ArrayLike | None
+        The same for the sparsity penalty.
+
+    Returns
+    -------
+    Tuned
+        The best cell, and the whole grid.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mfnow as mf
+    >>> from mfnow.startime.tuning import tune
+    >>> X = np.random.default_rng(0).normal(size=(60, 6))
+    >>> tune(X, X[:, :3].sum(axis=1), mf.Tree(6, (3, 2))).beta.round(6).tolist()
+    [1.0, 1.0, 1.0, 0.0, 0.0, 0.0]
     """
     X, y = checked_arrays(X, y)
     n, n_lags = X.shape
@@ -214,22 +319,75 @@ def _plot_grid(grid: Grid, post: bool, ax: Axes) -> Axes:
 
 # %% ../../nbs/startime/tuning.ipynb #2260f6b4
 class Standardized(NamedTuple):
-    """Centred and scaled data, and what is needed to undo that."""
+    """Centred and scaled data, and what is needed to undo that.
+
+    Attributes
+    ----------
+    X : ndarray
+        The regressors, centred and scaled.
+    y : ndarray
+        The target, centred and scaled.
+    x_mean : ndarray
+        The regressors' means.
+    y_mean : float
+        The target's mean.
+    units : ndarray
+        The factors from standardised coefficients to original ones.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mfnow.startime.tuning import standardize
+    >>> standardize([[1], [2], [3]], [3, 5, 7]).restore(np.ones(1))
+    (1.0, array([2.]))
+    """
 
     X: np.ndarray
     y: np.ndarray
     x_mean: np.ndarray
     y_mean: float
-    units: np.ndarray  # from standardised coefficients to original ones
+    units: np.ndarray
 
     def restore(self, beta: np.ndarray) -> tuple[float, np.ndarray]:
-        """The intercept and the coefficients in the original units."""
+        """The intercept and the coefficients in the original units.
+
+        Parameters
+        ----------
+        beta : ndarray
+            Coefficients on the standardised scale.
+
+        Returns
+        -------
+        tuple[float, ndarray]
+            The intercept, and a coefficient per column.
+        """
         coefs = beta * self.units
         return float(self.y_mean - self.x_mean @ coefs), coefs
 
 
-def standardize(X: ArrayLike, y: ArrayLike, trees: Forest | None = None) -> Standardized:
-    """Scale `y` and each column of `X` to mean 0 and variance 1, or each series if `trees` are given."""
+def standardize(X: ArrayLike, y: ArrayLike, trees: Tree | Sequence[Tree] | None = None) -> Standardized:
+    """Scale `y` and each column of `X` to mean 0 and variance 1, or each series if `trees` are given.
+
+    Parameters
+    ----------
+    X : ArrayLike
+        The regressors, a row per period.
+    y : ArrayLike
+        The target.
+    trees : Tree, list of Tree or None
+        If given, all the lags of a series share one scale.
+
+    Returns
+    -------
+    Standardized
+        The scaled data, and the way back.
+
+    Examples
+    --------
+    >>> from mfnow.startime.tuning import standardize
+    >>> standardize([[1], [2], [3]], [3, 5, 7]).y.tolist()
+    [-1.0, 0.0, 1.0]
+    """
     X, y = checked_arrays(X, y)
     x_mean, y_mean, freedom = X.mean(axis=0), float(y.mean()), max(len(y) - 1, 1)
     centred, target = X - x_mean, y - y_mean
