@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import mfnow as mf
 
@@ -168,6 +168,8 @@ def _article(path: str, item: Any) -> list[str]:
     bases = [base.__name__ for base in getattr(item, "__mro__", ())[1:] if base in public_names().values()]
     where = "" if path.startswith("mf.") else f"In `{item.__module__}`. "
     more = f"It also has all that {_linked(bases[0])} has. " if bases else ""
+    for fit in (each for base in getattr(item, "__orig_bases__", ()) for each in get_args(base)):
+        more += f"Its `fit` returns a {_linked(fit.__name__)}. " if inspect.isclass(fit) else ""
     return [*parts, f"{where}{more}[Derivation and checks]({_chapter(item)})."]
 
 
