@@ -183,6 +183,7 @@ website:
           - nbs/app/cli/options.ipynb
           - nbs/app/cli/specs.ipynb
           - nbs/app/cli/loading.ipynb
+          - nbs/app/cli/requests.ipynb
           - nbs/app/cli/commands.ipynb
           - nbs/app/cli/outputs.ipynb
           - nbs/app/cli/console.ipynb

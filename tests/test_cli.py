@@ -349,3 +349,37 @@ def test_a_real_process_with_a_closed_pipe():
     os.close(writer)
     assert (done.returncode, done.stderr.strip()) == (141, b"mfnow: stopped: the output pipe was closed")
     assert "gdp,quarterly,2005Q1,2019Q3" in Path("out.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "flag, day", [("--dayfirst", "2016-12-01"), ("--monthfirst", "2016-01-12"), ("", None)]
+)
+def test_a_date_in_a_flag_is_read_as_the_files_are(shell, flag, day):
+    answer = shell.json(f"nowcast gdp.csv --target gdp --model AR --delay 28 --as-of 01/12/2016 {flag}")
+    assert answer["as_of"] == (day or "2016-01-12")
+    assert any("month first" in text for text in answer["warnings"]) == (day is None)
+
+
+def test_each_target_and_period_is_answered(shell):
+    line = f"nowcast {FILES} --model AR --target gdp --target ip --period 2020Q1 --period 2020Q2 --span 3"
+    table = pd.read_csv(io.StringIO(shell(f"{line} --csv - --plot fan.svg")[0]))
+    asked = [(target, period) for target in ("gdp", "ip") for period in ("2020Q1", "2020Q2")]
+    means = [mf.nowcast(panel(), *each, model=mf.AR(1), span=3).mean for each in asked]
+    assert list(table["mean"]) == pytest.approx(means) and set(table["span"]) == {3}
+    assert list(table["period"]) == ["2020Q1", "2020Q2", "2020-03", "2020-06"]
+    assert all(Path(f"fan-{target}-{period}.svg").exists() for target, period in asked)
+    assert [each["mean"] for each in shell.json(line)["answers"]] == means
+
+
+def test_a_backtest_of_two_targets_has_one_table(shell):
+    line = f"backtest {FILES} --model AR --target gdp --target ip --start 2019 --offsets 0 --delay 15"
+    table = pd.read_csv(io.StringIO(shell(f"{line} --checkpoint run.jsonl --csv -")[0]))
+    assert table.groupby(["target", "span"]).size().to_dict() == {("gdp", 1): 3, ("ip", 1): 11}
+    assert mf.Backtest.load("run-ip.jsonl").target == "ip"
+
+
+def test_another_repeated_flag_is_mentioned(shell):
+    answer = shell.json(f"nowcast {FILES} --target gdp --model AR --span 1 --span 2 --seed 1 --seed 1")
+    assert answer["span"] == 2 and answer["warnings"] == [
+        "--span was given more than once. Only the last, 2, counts."
+    ]

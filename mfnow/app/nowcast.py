@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from .default import default_model
 from ..core.forecast import Forecast
 from ..core.model import Model, check_model
 from ..data.panel import Panel
+from ..data.stationarity import unsettled_notes
 
 # %% auto #0
 __all__ = ['nowcast']
@@ -66,4 +68,6 @@ def nowcast(
     panel = data if isinstance(data, Panel) else Panel(data)
     model = default_model() if model is None else model
     check_model(model)
-    return model.fit(panel if as_of is None else panel.as_of(as_of), target, period, span).forecast(seed)
+    now = model.fit(panel if as_of is None else panel.as_of(as_of), target, period, span).forecast(seed)
+    doubts = unsettled_notes(panel.record(target))
+    return replace(now, notes=(*doubts, *now.notes)) if doubts else now

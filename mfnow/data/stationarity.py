@@ -6,9 +6,13 @@
 __all__ = []
 
 # %% ../../nbs/data/stationarity.ipynb #7d79231f
+import re
 import warnings
 
 import numpy as np
+
+from ..core.notes import warned
+from .record import Record
 
 # %% ../../nbs/data/stationarity.ipynb #f1c89cd5
 def is_trending(values: np.ndarray) -> bool:
@@ -64,3 +68,25 @@ def propose_transform(values: np.ndarray) -> tuple[str, str]:
     if _persistence(changes) > 0.9 and (pvalue := _unit_root_pvalue(changes)) > 0.1:
         return "dlog2" if logs else "diff2", f"unit root in the changes, ADF p = {pvalue:.2f}"
     return "dlog" if logs else "diff", reason
+
+# %% ../../nbs/data/stationarity.ipynb #c8507d00
+_CLOSE_PVALUES = (0.01, 0.2)
+_VALUES_AGO = (1, 3, 12)
+
+
+def unsettled_notes(record: Record) -> list[str]:
+    """A warning if the series' automatic transform may well be another one in the next run."""
+    if not record.why:
+        return []
+    values, pvalue = record.values, re.search(r"ADF p = ([\d.]+)", record.why)
+    close = pvalue and _CLOSE_PVALUES[0] < float(pvalue[1]) < _CLOSE_PVALUES[1] and _persistence(values) > 0.4
+    earlier = (propose_transform(values[:-ago])[0] for ago in _VALUES_AGO if len(values) - ago >= 12)
+    if not (close or any(choice != record.transform for choice in earlier)):
+        return []
+    return [
+        warned(
+            f"The automatic transform of the target {record.name!r} is {record.transform!r} on values up to "
+            f"{record.series(raw=True).index[-1]}, but it is a close call ({record.why}), so another run may "
+            f"predict another quantity. Fix it with transforms={{{record.name!r}: {record.transform!r}}}."
+        )
+    ]

@@ -25,6 +25,7 @@ from mfnow.app.cli.console import (
 )
 from .loading import Run, load_panel, series_descriptions, with_automatic
 from .outputs import as_csv, as_json, check_outputs, save_csv, save_plot
+from .requests import single_requests
 from .specs import ModelLibrary
 from ..wording import unit_text
 from ...core.errors import DataError, DataWarning, check_choice
@@ -33,6 +34,7 @@ from ...core.summary import Summary
 from ...data.calendar import day_to_timestamp
 from ...data.panel import Panel
 from ...data.read import find_files
+from ...data.stationarity import unsettled_notes
 
 # %% ../../../nbs/app/cli/commands.ipynb #a79416ad
 class _Answer(NamedTuple):
@@ -87,6 +89,8 @@ def _with_context(answer: _Answer, run: Run, data: Panel) -> _Answer:
     for name, record in data.records.items():
         if record.why:
             chosen.setdefault(str(record.transform), []).append(name)
+    if run["command"] != "backtest":  # which keeps one transform throughout
+        unsettled_notes(data.record(target))
     unit = unit_text(data, target, run.get("span", 1))
     lines = [f"{target}: {unit}."]
     if chosen:
@@ -121,7 +125,6 @@ def _nowcast(run: Run) -> _Answer:
         now = mf.nowcast(data, target, model=model, **question)
     table, members = now.to_frame(), pd.DataFrame(now.components).rename_axis("name").reset_index()
     document = table.iloc[0].to_dict() | {
-        "span": now.span,
         "model": now.model,
         "members": members,
         "notes": now.notes,
@@ -176,7 +179,8 @@ def _backtest(run: Run) -> _Answer:
         text, versus = f"{text}\n\n{Summary(title, table=versus)!r}", versus.reset_index()
     document = {"benchmark": benchmark, "models": test.models, "scores": test.scores().reset_index()}
     document |= {"comparison": versus, "forecasts": test.forecasts, "notes": test.summary().notes}
-    return _with_context(_Answer(text, document, test.forecasts, test.plot, {"save": test.save}), run, data)
+    table = test.forecasts.assign(target=target, span=test.span)
+    return _with_context(_Answer(text, document, table, test.plot, {"save": test.save}), run, data)
 
 # %% ../../../nbs/app/cli/commands.ipynb #4861aa47
 def _earlier(run: Run, new: Panel) -> Panel:
@@ -204,23 +208,42 @@ def _news(run: Run) -> _Answer:
     rest = pd.DataFrame([{"series": "(re-estimation)", "total": change.reestimation}])
     keys = ("period", "span", "old_date", "new_date", "old", "new", "reestimation", "releases", "notes")
     document = {key: getattr(change, key) for key in keys} | {"impacts": impacts}
-    return _with_context(_Answer(repr(change), document, pd.concat([impacts, rest]), change.plot), run, new)
+    table = pd.concat([impacts, rest]).assign(target=target, period=change.period, span=change.span)
+    return _with_context(_Answer(repr(change), document, table, change.plot), run, new)
 
 # %% ../../../nbs/app/cli/commands.ipynb #90e6d558
 _DEMO = {"dataset": "us_macro", "plot": "nowcast.png", "report": "nowcast.html", "track_record": 8}
 _ANSWERS = {"demo": _nowcast, "nowcast": _nowcast, "backtest": _backtest, "news": _news, "inspect": _inspect}
 
 
-def _outputs(run: Run) -> dict[str, str]:
-    """The files to write, by key, once it is clear that they may be written."""
-    paths = {key: run[key] for key in ("report", "plot", "csv", "save", "checkpoint") if key in run}
-    if paths.get("csv") == "-" and not run.get("json"):
-        del paths["csv"]
-    for key in [key for key, path in paths.items() if path == "-"]:
-        raise DataError(f"Give {FLAGS[key]} a file name: stdout takes either --json or --csv - and no more.")
+def _check_outputs(run: Run, requests: list[dict[str, Any]]) -> None:
+    """Refuse, before any work, files that may not be written."""
     inputs = [file for key in ("files", "old", "run_file") if run.get(key) for file in find_files(run[key])]
-    check_outputs({FLAGS[key]: path for key, path in paths.items()}, inputs)
-    return paths
+    taken: list[str] = []
+    for request in requests:
+        paths = {
+            key: request[key] for key in ("report", "plot", "csv", "save", "checkpoint") if key in request
+        }
+        if paths.get("csv") == "-" and not run.get("json"):
+            del paths["csv"]
+        for key in [key for key, path in paths.items() if path == "-"]:
+            raise DataError(
+                f"Give {FLAGS[key]} a file name: stdout takes either --json or --csv - and no more."
+            )
+        check_outputs({FLAGS[key]: path for key, path in paths.items()}, inputs)
+        for path in (path for key, path in paths.items() if key != "csv"):
+            if path in taken:
+                raise DataError(f"Two answers would be written to {path}. Ask for them in separate commands.")
+            taken.append(path)
+
+
+def _write(answer: _Answer, request: Run) -> list[str]:
+    """Write one answer's own files, and return their names."""
+    writers = {"plot": partial(save_plot, answer.draw), **answer.files}
+    wanted = {request[key]: write for key, write in writers.items() if key in request}
+    for path, write in wanted.items():
+        write(path)
+    return list(wanted)
 
 
 def execute(run: Run) -> None:
@@ -228,22 +251,25 @@ def execute(run: Run) -> None:
     command = run["command"]
     run = {**(_DEMO if command == "demo" else {}), **run}
     if run.get("dataset") == "us_macro":
-        run = {"target": "GDPC1", **run}
+        run = {"target": ["GDPC1"], **run}
     with warnings_as_lines() as warned:
-        paths = _outputs(run)
+        requests = single_requests(run)
+        _check_outputs(run, requests)
         with nullcontext() if command == "inspect" else announcing_compilation(partial(_progress, run)):
-            answer = _ANSWERS[command](run)
-        writers: dict[str, Callable] = {
-            "plot": partial(save_plot, answer.draw),
-            "csv": partial(save_csv, answer.table),
-        }
-        written = {key: write for key, write in {**writers, **answer.files}.items() if key in paths}
-        for key, write in written.items():
-            write(paths[key])
+            answers = [_ANSWERS[command](request) for request in requests]
+        written = [path for pair in zip(answers, requests) for path in _write(*pair)]
+        table = pd.concat([answer.table for answer in answers])
+        if run.get("csv", "-") != "-":
+            save_csv(table, run["csv"])
+            written.append(run["csv"])
     if run.get("json"):
-        text = as_json({"command": command, "mfnow": mf.__version__, **answer.document, "warnings": warned})
+        documents = [answer.document for answer in answers]
+        document = documents[0] if len(documents) == 1 else {"answers": documents}
+        text = as_json({"command": command, "mfnow": mf.__version__, **document, "warnings": warned})
+    elif run.get("csv") == "-":
+        text = as_csv(table).removesuffix("\n")
     else:
-        text = as_csv(answer.table).removesuffix("\n") if run.get("csv") == "-" else answer.text
+        text = "\n\n".join(answer.text for answer in answers)
     print_safely(text, sys.stdout)
     if written:
-        _progress(run, f"wrote {', '.join(paths[key] for key in written)}")
+        _progress(run, f"wrote {', '.join(written)}")

@@ -28,8 +28,8 @@ OTHER_OPTIONS = "*"  # stands for the series or files that are not named
 # %% ../../../nbs/app/cli/options.ipynb #183d86a7
 _O = Option
 _QUESTION = [
-    _O("target", "--target", "text", "NAME", "the series to predict"),
-    _O("period", "--period", "date", "PERIOD", "such as 2024Q1 (default: the first unpublished one)"),
+    _O("target", "--target", "texts", "NAME", "the series to predict; repeat it for several"),
+    _O("period", "--period", "dates", "PERIOD", "such as 2024Q1, or several (default: the next one due)"),
     _O("as_of", "--as-of", "date", "DATE", "use only what was known on this day"),
     _O("span", "--span", "whole", "N", "predict the sum of N periods (default: 1)"),
     _O("model", "--model", "texts", "MODEL", "such as Bridge or 'AR(p=2)'; repeat it for several"),
@@ -55,7 +55,7 @@ DATA_OPTIONS = [
     _O("credits", "--credits", "text", "TEXT", "who published the data"),
     _O("sheet", "--sheet", "texts", "SHEET", "read only this sheet of a workbook", "file"),
     _O("date_column", "--date-column", "text", "HEADING", "the column that holds the dates", "file"),
-    _O("dayfirst", "--dayfirst", "switch", "", "01/02/2024 is 1 February", "file"),
+    _O("dayfirst", "--dayfirst", "switch", "", "01/02/2024 is 1 February, in flags too", "file"),
     _O("decimal", "--decimal", "text", "MARK", "the decimal mark: . or ,", "file"),
     _O("separator", "--separator", "text", "MARK", "between columns: , ; | or tab", "file"),
     _O("encoding", "--encoding", "text", "NAME", "such as cp1251", "file"),
@@ -158,6 +158,17 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message[0].upper()}{message[1:].rstrip('.')}. See '{self.prog} --help'.")
 
 
+class _Last(argparse.Action):
+    """Keep the last value, and list the flag under "overridden" if it had another."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if getattr(namespace, self.dest, value) != value:
+            namespace.overridden = {**getattr(namespace, "overridden", {}), flag: value}
+        setattr(namespace, self.dest, value)
+
+
 def _add(group: Any, option: Option) -> None:
     how: dict[str, Any] = {"metavar": option.metavar, "type": lambda text: _value(option.kind, text)}
     if option.kind == "switch":
@@ -167,7 +178,9 @@ def _add(group: Any, option: Option) -> None:
         prefix = f"{name}=" if option.key in ("rename", "descriptions") else f"[{name}=]"
         how = {"action": "append", "metavar": prefix + option.metavar}
     elif option.kind.endswith("s"):
-        how |= {"action": "append"} if option.key == "model" else {"action": "extend", "nargs": "+"}
+        how |= {"action": "append"} if option in _QUESTION else {"action": "extend", "nargs": "+"}
+    else:
+        how |= {"action": _Last}
     group.add_argument(option.flag, dest=option.key, help=option.help, **how)
     if option.key == "dayfirst":
         group.add_argument(
