@@ -10,7 +10,7 @@ from api_page import arguments, entries, is_result, label, members, public_names
 import mfnow as mf
 
 # Names, by their start, whose help is not written yet.
-PENDING = {"mf.Panel", "mf.read", "mfnow.bayes"}
+PENDING = {"mf.read", "mfnow.bayes"}
 PENDING |= {"mf.BayesMIDAS", "mf.Basis", "mf.Priors"}
 
 # Fields of results that only mfnow's own modules read.

@@ -80,7 +80,7 @@ def with_value(value):
         (X, {"transforms": {"slaes": "dlog"}}, "Did you mean"),
         (X, {"delays": {"sales": 1.5}}, "whole number of days"),
         (X.reset_index(drop=True), {}, "not by dates"),
-        (X[::6], {}, "6 months apart"),
+        (X[::4], {}, "4 months apart"),
         (VALUES, {}, "pandas Series"),
     ],
 )

@@ -29,4 +29,6 @@ def default_model() -> Combination:
     """
     factor = FactorModel(outliers=True, min_variance=0.2)
     members = {"bridge": Bridge(), "ridge_midas": RidgeMIDAS(), "factor": factor}
-    return Combination(members, weights=(0.5, 0.25, 0.25), volatility=True, skip_failures=True)
+    return Combination(
+        members, weights=(0.5, 0.25, 0.25), volatility=True, skip_failures=True, find_seasons=True
+    )

@@ -9,11 +9,11 @@ __all__ = []
 import numpy as np
 import pandas as pd
 
-from ..core.forecast import Forecast
+from ..core.forecast import Forecast, period_label
 from ..data.panel import Panel
 
 # %% ../../nbs/app/wording.ipynb #f56c9e86
-PERIOD_WORDS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year"}
+PERIOD_WORDS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "2": "half-year", "Y": "year"}
 _UNITS = {
     "level": "level, in the original units",
     "log": "natural logarithm",
@@ -31,7 +31,7 @@ _UNITS = {
 def unit_text(data: Panel, name: str, span: int = 1) -> str:
     """The unit of a transformed series, in words."""
     record = data.record(name)
-    word = PERIOD_WORDS[record.freq[0]]
+    word = "period" if record.cadence else PERIOD_WORDS[record.freq[0]]
     unit = _UNITS.get(str(record.transform), "after a custom transform").replace("{}", word)
     return unit if span == 1 else f"{unit}, summed over {span} {word}s"
 
@@ -64,7 +64,7 @@ def period_text(period: pd.Period) -> str:
         return ("the week to " if kind == "W" else "") + date_text(period.end_time)
     if kind == "M":
         return f"{period.start_time.month_name()} {period.year}"
-    return str(period).replace("Q", " Q")
+    return period_label(period).replace("Q", " Q").replace("H", " H")
 
 
 def counted(number: int, noun: str) -> str:

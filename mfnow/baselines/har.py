@@ -17,7 +17,7 @@ from ..core.model import Model, RegressionFit, Task
 __all__ = ['HAR']
 
 # %% ../../nbs/baselines/har.ipynb #49fbb2bc
-_WINDOWS = {"D": (1, 5, 22), "W": (1, 4, 13), "M": (1, 3, 12), "Q": (1, 2, 4), "Y": (1, 2, 4)}
+_WINDOWS = {"D": (1, 5, 22), "W": (1, 4, 13), "M": (1, 3, 12), "Q": (1, 2, 4), "2": (1, 2, 4), "Y": (1, 2, 4)}
 
 
 @dataclass(frozen=True)

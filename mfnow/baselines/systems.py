@@ -17,7 +17,7 @@ from ..core.model import Fit, Model, Task
 from ..core.notes import warned
 from ..core.recursion import Recursion
 from ..data.align import fill_holes, listed_periods, stopped_series
-from ..data.calendar import DAYS_IN, last_complete, last_days, period_index
+from ..data.calendar import DAYS_IN, expected_days, last_complete, last_days, period_index, stride
 from ..data.record import Record, is_constant
 
 # %% auto #0
@@ -37,12 +37,15 @@ def _period_means(record: Record, periods: pd.PeriodIndex) -> tuple[np.ndarray, 
         [f"Series {record.name!r}: filled {listed_periods(holes)} by interpolation."] if len(holes) else []
     )
     values, days = fill_holes(values)[0], last_days(grid, record.freq)
-    eves, ends = (last_days(periods.asi8 - shift, periods.freqstr) for shift in (1, 0))
-    if record.freq == "D":
+    eves, ends = (last_days(periods.asi8 - shift, periods.freqstr) for shift in (stride(periods.freqstr), 0))
+    if record.cadence:
+        due = np.r_[expected_days(days, int(days[-1]) + 31), days[-1] + 31][0]
+        covered = (days[0] - record.spacing <= eves + 1) & (due > ends)
+    elif record.freq == "D":
         slack = 0 if periods.freqstr == "D" else 4  # a long weekend at either end of the period
         covered = (days[0] <= eves + 1 + slack) & (days[-1] >= ends - slack)
     else:
-        first, last = last_complete(eves, record.freq) + 1, last_complete(ends, record.freq)
+        first, last = last_complete(eves, record.freq) + stride(record.freq), last_complete(ends, record.freq)
         covered = (grid[0] <= first) & (grid[-1] >= last)
     start, stop = np.searchsorted(days, eves, "right"), np.searchsorted(days, ends, "right")
     totals = np.r_[0, np.cumsum(values - values[0])]

@@ -245,7 +245,9 @@ class Bridge(Model[RegressionFit]):
         usable, notes = usable_task(task)
         others = [record for name, record in usable.data.records.items() if name != task.target]
         spacing = DAYS_IN[task.period.freqstr[0]]
-        fast = [record for record in others if record.freq == "M" or DAYS_IN[record.freq[0]] < spacing]
+        fast = [
+            record for record in others if record.freq == "M" or record.spacing < min(spacing, DAYS_IN["2"])
+        ]
         slow = usable.data.select([task.target, *(record.name for record in others if record not in fast)])
         design = _covered(task, align(replace(task, data=slow), Lags(2), self.ar), fast)
         design.require_rows(8)

@@ -16,7 +16,6 @@ from .shrinkage import robust_scale, shrunk_regression
 from ..core.errors import check_count
 from ..core.model import Model, RegressionFit, Task
 from ..data.align import align
-from ..data.calendar import DAYS_IN
 
 # %% auto #0
 __all__ = ['RidgeMIDAS']
@@ -58,7 +57,7 @@ class RidgeMIDAS(Model[RegressionFit]):
 
     def estimate(self, task: Task) -> RegressionFit:
         usable, notes = usable_task(task)
-        spacing = {name: DAYS_IN[record.freq[0]] for name, record in usable.data.records.items()}
+        spacing = {name: record.spacing for name, record in usable.data.records.items()}
         per_period = {name: spacing[task.target] / days for name, days in spacing.items()}
         lags = {name: int(np.clip(round(self.periods * each), 2, 260)) for name, each in per_period.items()}
         design = align(usable, lags | {task.target: self.ar}, optional=True)

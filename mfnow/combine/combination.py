@@ -184,6 +184,10 @@ class CombinationFit(Fit):
         ax.set(xlabel=inert_text(f"{self.task.target} in {self.task.period}"), ylim=(-0.6, len(table) - 0.4))
         return ax
 
+    def used_series(self) -> set[str]:
+        """Internal: those of any member."""
+        return {name for fit in self.members.values() for name in fit.used_series()}
+
     def member_table(self) -> pd.DataFrame:
         return pd.DataFrame({"mean": self._means, "weight": self.params})
 
@@ -302,6 +306,9 @@ class Combination(Model[CombinationFit]):
         For "out_of_sample", the number of periods to refit.
     skip_failures : bool
         Whether a member that cannot use the data is left out with a warning, rather than raising.
+    find_seasons : bool
+        Whether plainly seasonal series are adjusted for all the members, as if the panel said
+        `seasonal="auto"`. They also are if a member asks for it, as the default model does.
 
     Examples
     --------
@@ -319,6 +326,12 @@ class Combination(Model[CombinationFit]):
     discount: float = 0.95
     holdout: int = 40
     skip_failures: bool = False
+    find_seasons: bool = False
+
+    def finds_seasons(self) -> bool:
+        """Internal: this setting, or that of a member."""
+        members = named_models(self.models).values()
+        return self.find_seasons or any(isinstance(each, Model) and each.finds_seasons() for each in members)
 
     def check_settings(self) -> None:
         names = list(named_models(self.models))

@@ -26,6 +26,13 @@ __all__ = ['Forecast']
 # %% ../../nbs/core/forecast.ipynb #7a8b886f
 INTERVAL_LEVELS = (0.68, 0.9, 0.95)
 
+
+def period_label(period: pd.Period) -> str:
+    """The period as text. pandas would call the second half of 2024 by its first quarter, 2024Q3."""
+    if period.freqstr == "2Q-DEC":
+        return f"{period.year}H{(period.quarter + 1) // 2}"
+    return f"{period.start_time:%Y-%m}/{period.end_time:%Y-%m}" if period.freqstr[0] == "2" else str(period)
+
 # %% ../../nbs/core/forecast.ipynb #0d844f92
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forecast:
@@ -159,7 +166,8 @@ class Forecast:
 
 # %% ../../nbs/core/forecast.ipynb #6805c8cc
 def _headline(forecast: Forecast) -> str:
-    when = forecast.period if forecast.span == 1 else f"the {forecast.span} periods to {forecast.period}"
+    label = period_label(forecast.period)
+    when = label if forecast.span == 1 else f"the {forecast.span} periods to {label}"
     return f"{forecast.target} in {when}, as of {forecast.as_of:%Y-%m-%d}"
 
 

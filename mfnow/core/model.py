@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, Protocol, Self, TypeVar, runtime_checkable
 
@@ -35,7 +36,8 @@ class Task:
     Attributes
     ----------
     data : Panel
-        What may be used. The target is cut off before the periods predicted.
+        What may be used. The target is cut off before the periods predicted, and series are seasonally
+        adjusted where that was asked for.
     target : str
         The name of the series to predict.
     period : Period
@@ -48,6 +50,10 @@ class Task:
         The published start of the span that was asked for. The forecast adds it to the model's sum.
     notes : tuple[str, ...]
         How the request was read. The forecast adds them to the fit's notes.
+    seasonal : float
+        The target's seasonal pattern over the unpublished periods. The forecast adds this too.
+    widening : float
+        The factor by which the forecast spreads the model's draws, because that pattern is an estimate.
 
     Examples
     --------
@@ -64,11 +70,18 @@ class Task:
     span: int
     known: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
+    seasonal: float = 0.0
+    widening: float = 1.0
 
     @property
     def history(self) -> pd.Series:
         """The target's known values."""
         return self.data[self.target]
+
+    @property
+    def offset(self) -> float:
+        """What a forecast adds to a fit's `point`: the published part of the span, and the season."""
+        return sum(self.known) + self.seasonal
 
 # %% ../../nbs/core/model.ipynb #e4bc50a8
 @runtime_checkable
@@ -90,7 +103,8 @@ class PanelLike(Protocol):
     def as_of(self, date: Any) -> PanelLike: ...
     def select(self, names: Iterable[str]) -> PanelLike: ...
     def with_records(self, records: Mapping[str, Any], day: int | None = None) -> Self: ...
-    def task(self, target: str, period: Any, span: int) -> Task: ...
+    def task(self, target: str, period: Any, span: int, find_seasons: bool = False) -> Task: ...
+    def review(self, fit: Fit, task: Task) -> list[str]: ...
 
 # %% ../../nbs/core/model.ipynb #5b15787f
 Seed = int | np.random.Generator
@@ -114,23 +128,26 @@ def _resample(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray:
 
 
 def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
-    task, known = fit.task, sum(fit.task.known)
+    task, offset, history = fit.task, fit.task.offset, fit.task.history
     if not (np.isfinite(fit.point) and np.isfinite(draws).all()):
         raise DataError(
             f"{type(fit.model).__name__} gives no finite forecast of {task.target!r} for {task.period}. "
             "Transform the series so that they are stationary, or use a smaller model."
         )
+    if task.widening != 1:
+        draws = fit.point + task.widening * (draws - fit.point)
+        history = history + task.data.record(task.target).seasonal_at(history.index.asi8)
     members = fit.member_table()
     return Forecast(
         target=task.target,
         period=task.period,
         as_of=task.data.date,
-        mean=float(fit.point + known),
-        draws=draws + known,
+        mean=float(fit.point + offset),
+        draws=draws + offset,
         span=task.span + len(task.known),
         model=repr(fit.model),
-        components=members.assign(mean=members["mean"] + known) if known else members,
-        history=task.history,
+        components=members.assign(mean=members["mean"] + offset) if offset else members,
+        history=history,
         notes=tidy_notes([*task.notes, *fit.notes]),
     )
 
@@ -290,6 +307,10 @@ class Fit:
         """
         return {}
 
+    def used_series(self) -> Iterable[str]:
+        """Internal: the series that the forecast depends on, and that warnings should be about."""
+        return self.task.data.names if self.recursion is None else self.recursion.shocks.columns
+
     def summary_facts(self) -> dict[str, Any]:
         """Internal: the lines that this kind of fit adds to its summary."""
         return {}
@@ -327,6 +348,10 @@ class RegressionFit(Fit):
     """
 
     lag_coefs: Mapping[str, np.ndarray]
+
+    def used_series(self) -> Iterable[str]:
+        """Internal: the series with lags."""
+        return self.lag_coefs
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The lag coefficients: a panel per series, or all on `ax`.
@@ -413,18 +438,19 @@ _FitT = TypeVar("_FitT", bound=Fit, covariant=True)
 class Model(Generic[_FitT]):
     """Settings and nothing else. A subclass is a frozen dataclass that defines `estimate`.
 
-    Examples
-    --------
-    >>> import mfnow as mf
-    >>> from dataclasses import dataclass
-    >>> @dataclass(frozen=True)
-    ... class Median(mf.Model):
-    ...     def estimate(self, task):
-    ...         sums = task.history.rolling(task.span).sum().dropna()
-    ...         point = sums.median()
-    ...         return mf.Fit(model=self, task=task, point=point, residuals=sums - point)
-    >>> mf.nowcast(mf.datasets.us_macro(), "GDPC1", model=Median()).model
-    'Median()'
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> from copy import copy
+    from dataclasses import dataclass
+        >>> @dataclass(frozen=True)
+        ... class Median(mf.Model):
+        ...     def estimate(self, task):
+        ...         sums = task.history.rolling(task.span).sum().dropna()
+        ...         point = sums.median()
+        ...         return mf.Fit(model=self, task=task, point=point, residuals=sums - point)
+        >>> mf.nowcast(mf.datasets.us_macro(), "GDPC1", model=Median()).model
+        'Median()'
     """
 
     def __post_init__(self) -> None:
@@ -458,7 +484,16 @@ class Model(Generic[_FitT]):
             A new object, whose `forecast()` gives the prediction. The model itself does not change.
         """
         check_panel(data)
-        return self.estimate(data.task(target, period, span))
+        task = data.task(target, period, span, self.finds_seasons())
+        fit = self.estimate(task)
+        if notes := data.review(fit, task):
+            fit = copy(fit)  # not `replace`, which a subclass with fields of its own making may refuse
+            object.__setattr__(fit, "notes", tuple(dict.fromkeys([*notes, *fit.notes])))
+        return fit
+
+    def finds_seasons(self) -> bool:
+        """Internal: whether plainly seasonal series are adjusted unasked."""
+        return False
 
     def estimate(self, task: Task) -> _FitT:
         """The model's own work: everything it learns must come from `task.data`.

@@ -15,7 +15,7 @@ import pandas as pd
 from ..core.errors import DataError, check_count
 from ..core.model import Task
 from ..core.notes import warned
-from .calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
+from .calendar import DAYS_IN, expected_days, last_complete, last_days, period_index, stride
 from .present import dated_ahead
 from .record import Record, is_constant
 from .task import MOST_HOLIDAYS
@@ -127,7 +127,7 @@ def _rows(task: Task) -> _Rows:
         trading_days = np.r_[ends[:-1], expected_days(ends[:-1], ends[-1] - 1), ends[-1]]
         earlier = np.arange(len(ends) - 1) - (trading_days > today).sum()
         dates[:-1] = np.where(earlier >= 0, trading_days[np.maximum(earlier, 0)], dates[:-1])
-    return _Rows(ends, dates, DAYS_IN[target.freq[0]])
+    return _Rows(ends, dates, target.spacing)
 
 
 def _usual_delay(record: Record) -> int:
@@ -144,9 +144,10 @@ def _cutoffs(record: Record, days: np.ndarray, rows: _Rows) -> np.ndarray:
     if record.freq == "D":
         due = expected_days(days, max(end, days[-1] + 31))
     else:
-        due = last_days(record.grid[0][-1:] + 1, record.freq)
-    missing, spacing = (due <= end).sum(), DAYS_IN[record.freq[0]]
-    holidays = MOST_HOLIDAYS if record.freq == "D" and spacing < rows.spacing and today - delay >= end else 0
+        due = last_days(record.grid[0][-1:] + stride(record.freq), record.freq)
+    missing, spacing = (due <= end).sum(), record.spacing
+    daily = record.freq == "D" and not record.cadence
+    holidays = MOST_HOLIDAYS if daily and spacing < rows.spacing and today - delay >= end else 0
     if spacing <= rows.spacing and missing <= holidays:
         return rows.ends
     delay = np.clip(delay, today - due[0] + 1, today - days[-1])
@@ -161,12 +162,12 @@ def _lag_zero(record: Record, rows: _Rows, skip: int | None) -> np.ndarray:
         return np.searchsorted(calendar, rows.ends, side="right") - 1 - skip
     last = last_complete(rows.ends, record.freq)
     if skip is not None:
-        return last - skip - grid[0]
+        return (last - grid[0]) // stride(record.freq) - skip
     newest = known[max(np.searchsorted(known, last[-1], side="right") - 1, 0)]
     if newest > last[-1]:
         return np.full(len(last), -1)
     if record.freq[0] not in "DW" and DAYS_IN[record.freq[0]] <= rows.spacing:
-        return last - (last[-1] - newest) - grid[0]
+        return (last - (last[-1] - newest) - grid[0]) // stride(record.freq)
     days = last_days(grid, record.freq)
     return np.searchsorted(days, _cutoffs(record, days, rows), side="right") - 1
 
@@ -221,7 +222,8 @@ def _indicator_block(record: Record, rows: _Rows, lags: Lags) -> _Block:
 # %% ../../nbs/data/align.ipynb #f569b066
 LagsSetting = Mapping[str, Lags | int] | Lags | int | None
 _DEFAULT_LAGS = {  # by the frequency of the target, then of the indicator
-    "Y": {"Q": 8, "M": 12, "W": 52, "D": 252},
+    "2": {"Q": 4, "M": 12, "W": 26, "D": 126},
+    "Y": {"2": 4, "Q": 8, "M": 12, "W": 52, "D": 252},
     "Q": {"M": 6, "W": 13, "D": 63},
     "M": {"W": 8, "D": 21},
     "W": {"D": 10},
@@ -240,12 +242,19 @@ def check_lags(lags: LagsSetting, ar: int) -> None:
         as_lags(each)
 
 
+def _default_lags(record: Record, defaults: Mapping[str, int]) -> Lags:
+    n = defaults.get(record.freq[0], 2)
+    if record.cadence:  # as far back as so many trading days reach
+        n = max(round(n * record.cadence.per_year / 252), 2)
+    return Lags(n)
+
+
 def _requested_lags(task: Task, lags: LagsSetting) -> dict[str, Lags]:
     if isinstance(lags, Mapping):
         return {task.data.record(name).name: as_lags(each) for name, each in lags.items()}
     defaults = _DEFAULT_LAGS.get(task.period.freqstr[0], {})
     others = [record for name, record in task.data.records.items() if name != task.target]
-    return {r.name: Lags(defaults.get(r.freq[0], 2)) if lags is None else as_lags(lags) for r in others}
+    return {r.name: _default_lags(r, defaults) if lags is None else as_lags(lags) for r in others}
 
 
 def stopped_series(task: Task) -> dict[str, pd.Period]:
@@ -315,7 +324,7 @@ def _sample_notes(
             listed = listed_periods(period_index(block.filled, freq))
             notes.append(f"Series {name!r}: filled {listed} by interpolation.")
         rows = int((block.usable & has_y).sum())
-        taken_by_lags = 1.5 * lags[name].n * DAYS_IN[freq[0]] / DAYS_IN[target.freq[0]] + task.steps + 1
+        taken_by_lags = 1.5 * lags[name].n * task.data.record(name).spacing / target.spacing + task.steps + 1
         if rows < has_y.sum() - taken_by_lags:
             note = f"Series {name!r} starts late or has long gaps: it covers {rows} of {has_y.sum()} rows."
             notes.append(warned(note) if 2 * rows < max(b.usable.sum() for b in blocks.values()) else note)

@@ -17,11 +17,20 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError, DataWarning
+from .cadence import cadence_of, closing_days
 
 # %% ../../nbs/data/calendar.ipynb #7786610c
-DAYS_IN = {"D": 1.0, "W": 7.0, "M": 365.25 / 12, "Q": 365.25 / 4, "Y": 365.25}
-FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "Y": "annual"}
-_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+DAYS_IN = {"D": 1.0, "W": 7.0, "M": 365.25 / 12, "Q": 365.25 / 4, "2": 365.25 / 2, "Y": 365.25}
+FREQUENCY_NAMES = {
+    "D": "daily",
+    "W": "weekly",
+    "M": "monthly",
+    "Q": "quarterly",
+    "2": "half-yearly",
+    "Y": "annual",
+}
+HALF_YEARS = "2Q-DEC"
+MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
 
 
@@ -37,9 +46,25 @@ def last_days(ordinals: np.ndarray, freq: str) -> np.ndarray:
     return ordinals if freq == "D" else period_index(ordinals, freq).asfreq("D", "end").asi8
 
 
+def stride(freq: str) -> int:
+    """The step in the ordinal from one period to the next."""
+    return 2 if freq[0] == "2" else 1
+
+
+def containing(days: np.ndarray, freq: str) -> np.ndarray:
+    """For each day, the period that it lies in."""
+    ordinals = period_index(days, "D").asfreq(freq.removeprefix("2")).asi8
+    return ordinals - ordinals % 2 if freq[0] == "2" else ordinals
+
+
 def last_complete(days: np.ndarray, freq: str) -> np.ndarray:
     """For each day, the last period that has ended by then."""
-    return period_index(days + 1, "D").asfreq(freq).asi8 - 1
+    return containing(days + 1, freq) - stride(freq)
+
+
+def last_months(ordinals: np.ndarray, freq: str) -> np.ndarray:
+    """The month in which each period ends, counted from January 1970."""
+    return last_days(ordinals, freq).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
 def day_to_timestamp(day: int) -> pd.Timestamp:
@@ -49,6 +74,8 @@ def day_to_timestamp(day: int) -> pd.Timestamp:
 # %% ../../nbs/data/calendar.ipynb #a7171893
 def as_label(when: Any) -> pd.Period | None:
     """The year, quarter, month or week that `when` names; None if it is a date, or unreadable."""
+    if isinstance(when, str) and (half := re.fullmatch(r"(\d{4})[- ]?[HS]([12])", when.upper())):
+        return pd.Period(ordinal=4 * (int(half[1]) - 1970) + 2 * (int(half[2]) - 1), freq=HALF_YEARS)
     if isinstance(when, str | Integral | np.datetime64):
         with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
             when = pd.Period(str(when))
@@ -99,6 +126,8 @@ def to_period(period: Any, freq: str) -> pd.Period:
     try:
         if (label := longer_label(period, freq)) is not None:
             return period_index(last_complete(np.array([day_number(label)]), freq), freq)[0]
+        if freq[0] == "2":
+            return period_index(containing(np.array([day_number(period)]), freq), freq)[0]
         if isinstance(period, pd.Period):
             return period.asfreq(freq, "end")
         _warn_if_ambiguous(period)
@@ -117,52 +146,137 @@ def weekdays(days: np.ndarray) -> np.ndarray:
 
 def expected_days(days: np.ndarray, until: int) -> np.ndarray:
     """The days after the last of `days`, up to `until`, on which the series should have a value."""
+    cadence = cadence_of(days)
+    if cadence and (cadence.regular or cadence.step > 7):
+        last, beyond = cadence.slots(np.array([days[-1], until + 1]))
+        return cadence.days(np.arange(last + 1, beyond))
     ahead = np.arange(days[-1] + 1, until + 1)
     return ahead[np.isin(weekdays(ahead), weekdays(days[-60:]))]
 
+# %% ../../nbs/data/calendar.ipynb #b6d2717b
+def positions_of(ordinals: np.ndarray, freq: str) -> np.ndarray:
+    """The position of each of a series' periods."""
+    if freq != "D":
+        return ordinals // stride(freq)
+    cadence = cadence_of(ordinals)
+    return cadence.slots(ordinals) if cadence and cadence.regular else np.arange(len(ordinals))
+
+
+def from_positions(positions: np.ndarray, ordinals: np.ndarray, freq: str) -> np.ndarray:
+    """The ordinals at some positions of the series that has these `ordinals`."""
+    if freq != "D":
+        return positions * stride(freq)
+    cadence = cadence_of(ordinals)
+    if not (cadence and cadence.regular):
+        return ordinals[positions]
+    own = cadence.slots(ordinals)
+    at = np.minimum(np.searchsorted(own, positions), len(own) - 1)
+    return np.where(own[at] == positions, ordinals[at], cadence.days(positions))
+
+
+def periods_per_year(ordinals: np.ndarray, freq: str) -> int:
+    """How many values of a series make a year."""
+    if freq != "D":
+        return round(DAYS_IN["Y"] / DAYS_IN[freq[0]])
+    if cadence := cadence_of(ordinals):
+        return cadence.per_year
+    return 365 if 5 * (weekdays(ordinals[:60]) >= 5).sum() > len(ordinals[:60]) else 252
+
 # %% ../../nbs/data/calendar.ipynb #4c90f35b
-def _closing_month(stamps: pd.DatetimeIndex, months: int, in_faster_table: bool) -> str:
-    """The month in which the year of a quarterly or annual series ends."""
+_KINDS = {1: "M", 3: "Q", 6: "2Q", 12: "Y"}  # by their months
+
+
+def year_ending(months: int, closing: int) -> str:
+    """The frequency of periods of so many months, of which one ends in the month `closing`, 1 to 12."""
+    if months == 1:
+        return "M"
+    anchor = ["DEC", "JAN", "NOV"][closing % 3] if months == 3 else MONTHS[closing % months - 1]
+    return f"{_KINDS[months]}-{anchor}"
+
+
+def _closing_month(stamps: pd.DatetimeIndex, months: int, in_faster_table: bool) -> int:
+    """A month in which a period of a quarterly or slower series ends."""
     month = int(stamps.month[0])
-    declared_start = stamps.freqstr is not None and stamps.freqstr.lstrip("B").startswith(("QS", "YS"))
-    if in_faster_table or (month % months == 0 and not declared_start):
-        return "DEC"
+    if in_faster_table and month % 3 == 0:
+        return month
+    if in_faster_table and (months == 3 or month % 6 == 1):
+        return 12
+    declared_start = stamps.freqstr is not None and stamps.freqstr.lstrip("2B").startswith(("QS", "YS"))
+    if month % months == 0 and not declared_start:
+        return 12
     if (stamps.day <= 4).all():
-        month -= 1
-    elif not (stamps.days_in_month - stamps.day <= 3).all():
-        return "DEC"
-    return _MONTHS[(month - 1) % 12] if months == 12 else ["DEC", "JAN", "NOV"][month % 3]
+        return month - 1
+    return month if (stamps.days_in_month - stamps.day <= 3).all() else 12
+
+
+def warn_if_fiscal(name: str, taken: str, alone: str | None) -> None:
+    """Warn that a column of a faster table would be read otherwise on its own."""
+    if alone and alone != taken:
+        ends = [MONTHS[last_months(np.array([0]), each)[0] % 12].title() for each in (taken, alone)]
+        warnings.warn(
+            f"Series {name!r} is {FREQUENCY_NAMES[taken[0]]} in a faster table, and is read with a period "
+            f"that ends in {ends[0]}. If its periods are fiscal and one ends in {ends[1]}, say "
+            f"frequencies={{{name!r}: {alone!r}}}; otherwise frequencies={{{name!r}: {taken!r}}}.",
+            DataWarning,
+            stacklevel=2,
+        )
 
 
 def infer_frequency(name: str, stamps: pd.DatetimeIndex, in_faster_table: bool = False) -> str:
     """The pandas frequency of sorted, distinct dates."""
     days = stamps.to_numpy().astype("datetime64[D]").astype(np.int64)
     gap = np.median(np.diff(days))
-    if gap < 25:
+    if gap < 25 or (len(days) > 3 and gap == 28 and not (np.diff(days) % 28).any()):
         usual = int(np.bincount(weekdays(days)).argmax())
         early_by = (usual - weekdays(days)) % 7  # a holiday may bring the week's value forward
         weekly = 6 <= gap <= 8 and (early_by <= 4).all() and (np.diff(days + early_by) > 0).all()
         return f"W-{WEEKDAYS[usual]}" if weekly else "D"
     steps = np.diff(stamps.year * 12 + stamps.month)
     months = int(np.gcd.reduce(steps))
-    if months == 1:
-        return "M"
-    if months in (3, 12):
-        return f"{'Q' if months == 3 else 'Y'}-{_closing_month(stamps, months, in_faster_table)}"
+    if months in _KINDS:
+        return "M" if months == 1 else year_ending(months, _closing_month(stamps, months, in_faster_table))
     raise DataError(
-        f"Series {name!r} has values {months} months apart. mfnow takes daily, weekly, monthly, quarterly "
-        f"and annual series: if it is one of these with holes, say so with frequencies={{{name!r}: 'M'}}."
+        f"Series {name!r} has values {months} months apart, and mfnow has no such period. To read it as "
+        f"monthly with holes, say frequencies={{{name!r}: 'M'}}."
     )
 
 # %% ../../nbs/data/calendar.ipynb #3a2b8138
-def canonical_frequency(name: str, freq: str) -> str:
+_WORDS = {word.upper(): letter for letter, word in FREQUENCY_NAMES.items()} | {"YEARLY": "Y", "7D": "W"}
+_WORDS |= dict.fromkeys(["HALF-YEARLY", "SEMIANNUAL", "SEMI-ANNUAL"], "H")
+_BY_THE_DAY = re.compile(r"B|C|\d*D|[24]W(-\w+)?|SM[SE]?(-\d+)?|TEN-DAY|FORTNIGHTLY|(HALF|SEMI)-?MONTHLY")
+_BY_THE_MONTH = re.compile(r"(\d*)B?([MQHYA])([SE]?)(?:-(\w+))?")
+_MONTHS_IN = {"M": 1, "Q": 3, "H": 6, "Y": 12, "A": 12}
+
+
+def _spelling(freq: Any) -> str:
+    text = str(getattr(freq, "freqstr", freq))
+    return text if text.endswith("h") else _WORDS.get(text.upper(), text.upper())  # "h" is an hour
+
+
+def canonical_frequency(name: str, freq: Any) -> str:
     """The canonical spelling of a frequency that the user or pandas gave."""
-    words = {word: letter for letter, word in FREQUENCY_NAMES.items()}
-    head, dash, anchor = words.get(str(freq).lower(), str(freq).upper()).partition("-")
-    head = {"B": "D", "A": "Y", "ME": "M", "MS": "M", "QE": "Q", "YE": "Y"}.get(head, head)
-    if head in DAYS_IN and (not dash or anchor in {"W": WEEKDAYS, "Q": _MONTHS, "Y": _MONTHS}.get(head, [])):
-        return head + dash + anchor if dash else {"W": "W-SUN", "Q": "Q-DEC", "Y": "Y-DEC"}.get(head, head)
-    raise DataError(f"Series {name!r} has frequency {freq!r}. Use D, W-FRI, M, Q, Q-NOV or Y.")
+    text = _spelling(freq)
+    if _BY_THE_DAY.fullmatch(text):
+        return "D"
+    if text in ("W", *(f"W-{day}" for day in WEEKDAYS)):
+        return text if "-" in text else "W-SUN"
+    if found := _BY_THE_MONTH.fullmatch(text):
+        months, starts, anchor = int(found[1] or 1) * _MONTHS_IN[found[2]], found[3] == "S", found[4]
+        if months in _KINDS and not anchor:
+            return year_ending(months, 12)
+        if months in _KINDS and months > 1 and anchor in MONTHS:
+            return year_ending(months, MONTHS.index(anchor)) if starts else f"{_KINDS[months]}-{anchor}"
+    raise DataError(f"Series {name!r} has frequency {freq!r}. Use D, W-FRI, M, Q, Q-NOV, H or Y.")
+
+
+def _stated_frequency(name: str, freq: Any, stamps: pd.DatetimeIndex) -> str:
+    """The frequency that was given. Where it does not say when weeks or half-years end, the stamps do."""
+    canonical, open_ended = canonical_frequency(name, freq), "-" not in _spelling(freq)
+    if open_ended and canonical[0] == "W":
+        return f"W-{WEEKDAYS[np.bincount(stamps.day_of_week).argmax()]}"
+    if open_ended and canonical[0] == "2" and stamps.month.unique().size <= 2:
+        return year_ending(6, _closing_month(stamps, 6, in_faster_table=True))
+    return canonical
 
 
 def as_dates(name: str, index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex:
@@ -194,9 +308,18 @@ def _refuse_duplicates(name: str, periods: pd.PeriodIndex) -> None:
         )
 
 # %% ../../nbs/data/calendar.ipynb #bd5f2b08
-def to_periods(name: str, index: pd.Index, observed: np.ndarray, freq: str | None = None) -> pd.PeriodIndex:
-    """The periods of the `observed` rows of `index`, in its order."""
-    index = as_dates(name, index)
+def to_periods(
+    name: str,
+    index: pd.Index,
+    observed: np.ndarray,
+    freq: str | None = None,
+    values: np.ndarray | None = None,
+) -> pd.PeriodIndex:
+    """The periods of the `observed` rows of `index`, in its order.
+
+    With `freq` given, rows that have the same one of `values` may share a period.
+    """
+    index, stated = as_dates(name, index), freq
     if index[observed].hasnans:
         raise DataError(f"Series {name!r} has a value without a date. Date that row or remove it.")
     rows, table = index if observed.all() else index[observed], index.dropna().unique().sort_values()
@@ -206,13 +329,17 @@ def to_periods(name: str, index: pd.Index, observed: np.ndarray, freq: str | Non
             freq = given if given != "D" else None
         rows, table = rows.end_time, table.end_time
     days = rows.to_period("D")
-    if freq is None:
+    if freq is None or canonical_frequency(name, freq) == "D":
         _refuse_duplicates(name, days)
-        freq = _frequency_in_table(name, rows, table, given)
-    elif str(freq).upper() in ("W", "WEEKLY"):
-        freq = f"W-{WEEKDAYS[np.bincount(rows.day_of_week).argmax()]}"
-    periods = days.asfreq(canonical_frequency(name, freq))
-    _refuse_duplicates(name, periods)
+    freq = (
+        _frequency_in_table(name, rows, table, given) if freq is None else _stated_frequency(name, freq, rows)
+    )
+    as_stamped = freq != "D" or _spelling(stated) in ("D", "B")
+    periods = period_index(containing(days.asi8, freq) if as_stamped else closing_days(days.asi8), freq)
+    if stated is not None and values is not None and periods.has_duplicates:
+        _refuse_duplicates(name, periods[~pd.MultiIndex.from_arrays([periods.asi8, values]).duplicated()])
+    else:
+        _refuse_duplicates(name, periods)
     return periods
 
 
@@ -223,4 +350,14 @@ def _frequency_in_table(name: str, rows: pd.DatetimeIndex, table: pd.DatetimeInd
         return given or infer_frequency(name, table.normalize().unique())
     rows = rows if rows.is_monotonic_increasing else rows.sort_values()
     row_gap, table_gap = (np.median(np.diff(dates.to_numpy())) for dates in (rows, table))
-    return infer_frequency(name, rows, in_faster_table=bool(2 * table_gap < row_gap))
+    alone = infer_frequency(name, rows)
+    if alone[0] in "DWM" or 1.9 * table_gap >= row_gap:
+        return alone
+    first_quarter = (
+        given is not None and given[0] == "Q" and alone.endswith("MAR")
+    )  # as January is, of months
+    taken = (
+        alone.replace("MAR", "DEC") if first_quarter else infer_frequency(name, rows, in_faster_table=True)
+    )
+    warn_if_fiscal(name, taken, alone)
+    return taken

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from types import MappingProxyType
@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError, DataWarning, check_choice
-from ..core.model import Task
+from ..core.forecast import period_label
+from ..core.model import Fit, Task
 from ..core.plotting import BLUE, axes_grid, inert_text
 from ..core.summary import Summary
 from mfnow.data.calendar import (
@@ -24,12 +25,18 @@ from mfnow.data.calendar import (
     day_number,
     day_to_timestamp,
     last_complete,
+    period_index,
+    positions_of,
 )
+from .prepare import preparation_notes, prepared_task
 from .present import dated_ahead, newest_release
 from .record import Record, make_record, vintage_record
+from .repeats import without_repeats
+from .seasons import without_pattern
 from .stationarity import is_trending, propose_transform
-from .task import make_task
-from .transforms import Transform, named_transform
+from .totals import named_totals
+from .transforms import Transform, named_transform, warn_if_negative
+from .wild import wild_value_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +48,8 @@ __all__ = ['Panel']
 Transforms = Mapping[str, Transform] | Transform | None
 Delays = Mapping[str, int] | int | None
 Frequencies = Mapping[str, str] | str | None
+Seasonal = Mapping[str, bool | str] | Sequence[str] | bool | str | None
+Totals = Mapping[str, str] | str | None
 
 
 def setting_by_name(what: str, setting: Any, names: list[str]) -> dict[str, Any]:
@@ -67,8 +76,8 @@ def _named_series(series: Mapping[str, pd.Series] | pd.DataFrame | pd.Series) ->
 def _with_transform(record: Record, transform: Transform) -> Record:
     transform, why = named_transform(record.name, transform), ""
     if transform == "auto":
-        transform, why = propose_transform(record.series(raw=True).to_numpy())
-    return replace(record, transform=transform, transform_given=True, why=why)
+        transform, why = propose_transform(without_pattern(record.series(raw=True)))
+    return replace(record, transform=transform, transform_given=True, why=why, bridged=False, pattern=None)
 
 
 def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays) -> dict[str, Record]:
@@ -78,6 +87,8 @@ def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays
         raise DataError("The panel is empty. Give it at least one series.")
     for name, transform in setting_by_name("transforms", transforms, list(by_name)).items():
         by_name[name] = record = _with_transform(by_name[name], transform)
+        if not isinstance(transform, Real):  # FRED-MD's codes are its publisher's choice
+            warn_if_negative(name, record.transform, record.amounts[1], record.amounts[0], record.freq)
         if len(record.values) and not len(record.transformed[0]):
             raise DataError(
                 f"Series {name!r} is too short for its transform. Give it more values, or use 'level'."
@@ -87,6 +98,59 @@ def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays
             raise DataError(f"The delay of series {name!r} must be a whole number of days, not {delay!r}.")
         by_name[name] = replace(by_name[name], delay=int(float(delay)))
     return by_name
+
+# %% ../../nbs/data/panel.ipynb #0416838f
+_SEASONAL_WORDS: dict[str, bool | str] = {
+    "yes": True,
+    "true": True,
+    "no": False,
+    "false": False,
+    "auto": "auto",
+}
+
+
+def _seasonal_by_name(seasonal: Any, names: list[str]) -> dict[str, bool | str]:
+    if isinstance(seasonal, str) and (seasonal in names or seasonal.lower() not in _SEASONAL_WORDS):
+        seasonal = [seasonal]
+    if isinstance(seasonal, Iterable) and not isinstance(seasonal, str | Mapping | pd.Series):
+        seasonal = dict.fromkeys(seasonal, True)
+    given = {
+        name: each for name, each in setting_by_name("seasonal", seasonal, names).items() if each is not None
+    }
+    for name, each in given.items():
+        check_choice(f"seasonal setting for series {name!r}:", str(each).lower(), _SEASONAL_WORDS)
+    return {name: _SEASONAL_WORDS[str(each).lower()] for name, each in given.items()}
+
+
+def _with_meaning(records: Iterable[Record], seasonal: Seasonal, totals: Totals) -> Iterable[Record]:
+    """Attach the settings that say what the published numbers are."""
+    by_name = {record.name: record for record in records}
+    for name, each in setting_by_name("totals", totals, list(by_name)).items():
+        by_name[name] = replace(by_name[name], totals=named_totals(name, each))
+    for name, each in _seasonal_by_name(seasonal, list(by_name)).items():
+        by_name[name] = replace(by_name[name], seasonal=each)
+    return by_name.values()
+
+
+def _warn_of_totals(record: Record) -> None:
+    if record.apparent_totals:
+        totals, ordinal = record.apparent_totals
+        when, name = period_index(np.array([ordinal]), record.freq)[0], record.name
+        looks = f"a year-to-date total: it starts again in {when}, as in each year"
+        if totals == "joint":
+            looks = (
+                f"a total of months published together: {when} seems to include the missing month before it"
+            )
+        warnings.warn(
+            f"Series {name!r} looks like {looks}. Say totals={{{name!r}: {totals!r}}} to get each period's "
+            f"own amount, or totals={{{name!r}: 'none'}} to keep it as it is.",
+            DataWarning,
+            stacklevel=4,
+        )
+
+
+def _at_true_frequency(record: Record, stated: str | None) -> Record:
+    return without_repeats(record) if stated is None else record
 
 # %% ../../nbs/data/panel.ipynb #9dc2e9a8
 def _retransformed(panel: Panel, evidence: Panel, transforms: Transforms) -> dict[str, Record]:
@@ -105,19 +169,22 @@ def _vintage_records(frame: pd.DataFrame, frequencies: Frequencies) -> list[Reco
         raise DataError("A row of the vintages names no series. Complete that row or remove it.")
     groups = {str(name): rows for name, rows in frame.groupby("series", sort=False, observed=True)}
     freq = setting_by_name("frequencies", frequencies, list(groups))
-    return [vintage_record(name, rows, freq.get(name)) for name, rows in groups.items()]
+    records = (vintage_record(name, rows, freq.get(name)) for name, rows in groups.items())
+    return [_at_true_frequency(record, freq.get(record.name)) for record in records]
 
 # %% ../../nbs/data/panel.ipynb #70a4cea5
 def _describe(record: Record) -> dict[str, Any]:
     dates = record.series(raw=True).index
     return {
-        "frequency": FREQUENCY_NAMES[record.freq[0]],
-        "first": str(dates[0]) if len(dates) else "",
-        "last": str(dates[-1]) if len(dates) else "",
+        "frequency": record.cadence.name if record.cadence else FREQUENCY_NAMES[record.freq[0]],
+        "first": period_label(dates[0]) if len(dates) else "",
+        "last": period_label(dates[-1]) if len(dates) else "",
         "values": len(dates),
-        "gaps": 0 if record.freq == "D" or not len(dates) else int(np.ptp(dates.asi8)) + 1 - len(dates),
+        "gaps": int(np.ptp(positions_of(dates.asi8, record.freq))) + 1 - len(dates) if len(dates) else 0,
         "transform": getattr(record.transform, "__name__", str(record.transform)),
         "delay": record.delay if record.vintages is None else "vintages",
+        "totals": record.totals or "",
+        "seasonal": {None: "", True: "yes", False: "no", "auto": "auto"}[record.seasonal],
         "why": record.why,
     }
 
@@ -133,7 +200,59 @@ def _plot(panel: Panel) -> Axes:
 
 # %% ../../nbs/data/panel.ipynb #74e9eff2
 class Panel:
-    """Dated series with their transforms and publication delays. `panel[name]` is a transformed Series."""
+    """Dated series of any frequency, with their transforms and publication delays.
+
+    `panel[name]` is a transformed Series on a PeriodIndex, without missing values, and seasonally adjusted if
+    `seasonal` says so. Each setting is one value for all series or a dict by name. A panel never changes.
+
+    Parameters
+    ----------
+    series : Mapping[str, Series] | DataFrame | Series
+        The series as published, indexed by dates or periods. Each keeps its own frequency, and in a DataFrame
+        a slower one leaves its other rows empty. One that repeats its values there is read at its true
+        frequency, with a warning.
+    transforms : Mapping[str, str | int | Callable] | str | int | Callable | None
+        What makes each series stationary. Growth rates are in percent.
+
+        - "level" (the default) or "log": the value, or its natural logarithm.
+        - "diff", "diff2": the change on the previous period, and the change in that.
+        - "dlog", "dlog2": 100 times the change in the logarithm, and the change in that.
+        - "pct", "dpct": growth on the previous period, and the change in that.
+        - "annualized": "dlog" times the number of periods in a year.
+        - "yoy": growth on a year earlier.
+        - "auto": chosen by unit-root tests; `describe` says why.
+        - 1 to 7, the codes of FRED-MD: "level", "diff", "diff2", "log", "dlog", "dlog2", "dpct".
+        - A function from a Series to a Series. It only ever sees what was known on the panel's date.
+    delays : Mapping[str, int] | int | None
+        The days from the end of a period until its value is published. By default 0.
+    frequencies : Mapping[str, str] | str | None
+        Needed only where the dates mislead: "D", "W", "M", "Q", "H" (half-yearly) or "Y", an end such as
+        "W-FRI", "Q-JAN" or "Y-MAR", or a pandas spelling such as "QS". Ten-day, fortnightly and half-monthly
+        series are recognised, and indexed by the last day of each period.
+    seasonal : Mapping[str, bool | str] | Sequence[str] | bool | str | None
+        The series to adjust for seasons: True, False, "auto" (where the pattern is plain), or a list of
+        names. The pattern is estimated by STL from what is known on the panel's date, and a target's is put
+        back into its forecasts. Where nothing is said, the default model acts as on "auto" and others warn.
+    totals : Mapping[str, str] | str | None
+        For values that cover several periods, and are to be split into them: "ytd" (year to date), "ytd-MAR"
+        (a fiscal year to March), or "joint" (a value includes the missing months before it, as China's
+        February does). "none" silences the warning for a series that only looks so.
+
+    Attributes
+    ----------
+    credits : str
+        Who published the data. Reports and backtests quote it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import mfnow as mf
+    >>> gdp = pd.Series([100.0, 101, 103, 102], pd.period_range("2023Q1", periods=4, freq="Q"))
+    >>> sales = pd.Series([20.0, 32, 45], pd.period_range("2024-02", periods=3, freq="M"))
+    >>> data = mf.Panel({"gdp": gdp, "sales": sales}, {"gdp": "pct"}, {"gdp": 28}, totals={"sales": "ytd"})
+    >>> data["gdp"].round(2).tolist(), data["sales"].tolist()
+    ([1.0, 1.98, -0.97], [10.0, 10.0, 12.0, 13.0])
+    """
 
     credits: str = ""  # who published the data
     _records: dict[str, Record]
@@ -143,51 +262,175 @@ class Panel:
     def __init__(
         self,
         series: Mapping[str, pd.Series] | pd.DataFrame | pd.Series,
-        transforms: Transforms = None,
-        delays: Delays = None,
+        transforms: Mapping[str, str | int | Callable] | str | int | Callable | None = None,
+        delays: Mapping[str, int] | int | None = None,
         *,
-        frequencies: Frequencies = None,
+        frequencies: Mapping[str, str] | str | None = None,
+        seasonal: Mapping[str, bool | str] | Sequence[str] | bool | str | None = None,
+        totals: Mapping[str, str] | str | None = None,
     ) -> None:
         named = _named_series(series)
         freq = setting_by_name("frequencies", frequencies, list(named))
-        self._set_records(
-            (make_record(name, named[name], freq.get(name)) for name in named), transforms, delays
-        )
+        records = (make_record(name, named[name], freq.get(name)) for name in named)
+        records = (_at_true_frequency(record, freq.get(record.name)) for record in records)
+        self._set_records(_with_meaning(records, seasonal, totals), transforms, delays)
 
     @classmethod
     def from_vintages(
-        cls, frame: pd.DataFrame, transforms: Transforms = None, *, frequencies: Frequencies = None
+        cls,
+        frame: pd.DataFrame,
+        transforms: Mapping[str, str | int | Callable] | str | int | Callable | None = None,
+        *,
+        frequencies: Mapping[str, str] | str | None = None,
+        seasonal: Mapping[str, bool | str] | Sequence[str] | bool | str | None = None,
+        totals: Mapping[str, str] | str | None = None,
     ) -> Panel:
-        """A panel of what was really published when, from the columns date, vintage, series and value."""
-        panel = cls.from_records(_vintage_records(frame, frequencies), transforms)
+        """A panel of what was really published when.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            A row per publication, with the columns date (the period described), vintage (the day it was
+            published), series and value. A missing value withdraws the period.
+        transforms : Mapping[str, str | int | Callable] | str | int | Callable | None
+            As for `Panel`. A growth rate always compares two values of the same vintage.
+        frequencies : Mapping[str, str] | str | None
+            As for `Panel`.
+        seasonal : Mapping[str, bool | str] | Sequence[str] | bool | str | None
+            As for `Panel`.
+        totals : Mapping[str, str] | str | None
+            As for `Panel`.
+
+        Returns
+        -------
+        Panel
+            The newest values. Its `as_of` gives the numbers of any earlier day.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> import pandas as pd
+        >>> rows = [("2023Q3", "2023-10-26", "gdp", 4.9), ("2023Q3", "2023-11-29", "gdp", 5.2)]
+        >>> data = mf.Panel.from_vintages(pd.DataFrame(rows, columns=["date", "vintage", "series", "value"]))
+        >>> data.as_of("2023-11-01")["gdp"].tolist(), data["gdp"].tolist()
+        ([4.9], [5.2])
+        """
+        records = _vintage_records(frame, frequencies)
+        panel = cls.from_records(records, transforms, seasonal=seasonal, totals=totals)
         return panel.with_records(panel.records, max(map(day_number, frame["vintage"].unique())))
 
-    def as_of(self, date: Any) -> Panel:
-        """What was known at the end of `date`."""
+    def as_of(self, date: str | pd.Timestamp | pd.Period) -> Panel:
+        """What was known at the end of a day.
+
+        Parameters
+        ----------
+        date : str | Timestamp | Period
+            A date, or a label such as "2024-03" or "2024Q1", which stands for its last day.
+
+        Returns
+        -------
+        Panel
+            The values published by then, by their delays or vintages.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> str(mf.datasets.us_macro().as_of("2019-11-15")["GDPC1"].index[-1])
+        '2019Q3'
+        """
         day = day_number(date)
         return self.with_records({name: record.as_of(day) for name, record in self._records.items()}, day)
 
     def select(self, names: Iterable[str]) -> Panel:
-        """The named series only."""
+        """The named series only.
+
+        Parameters
+        ----------
+        names : Iterable[str]
+            The series to keep, in the order wanted, or a single name.
+
+        Returns
+        -------
+        Panel
+            Those series, with their settings and this panel's date.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> mf.datasets.us_macro().select(["GDPC1", "INDPRO"]).names
+        ['GDPC1', 'INDPRO']
+        """
         records = map(self.record, [names] if isinstance(names, str) else names)
         return self.with_records(_configure(records, None, None))
 
-    def since(self, start: Any) -> Panel:
-        """The periods that end on or after `start`, a date or a label such as "1985Q1"."""
+    def since(self, start: str | pd.Timestamp | pd.Period) -> Panel:
+        """The periods that end on or after a day.
+
+        Parameters
+        ----------
+        start : str | Timestamp | Period
+            A date, or a label such as "1985Q1", which here stands for its first day.
+
+        Returns
+        -------
+        Panel
+            The shorter sample. Its first growth rates still use the levels before it.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> str(mf.datasets.us_macro().since("2000")["INDPRO"].index[0])
+        '2000-01'
+        """
         eve = np.array([day_number(start, first=True) - 1])
         first = {name: int(last_complete(eve, record.freq)[0]) + 1 for name, record in self._records.items()}
         return self.with_records(
             {name: record.starting(first[name]) for name, record in self._records.items()}
         )
 
-    def with_transforms(self, transforms: Transforms, as_of: Any = None) -> Panel:
-        """The same data under other transforms. With `as_of`, "auto" sees only what was known on that day."""
+    def with_transforms(
+        self,
+        transforms: Mapping[str, str | int | Callable] | str | int | Callable | None,
+        as_of: str | pd.Timestamp | pd.Period | None = None,
+    ) -> Panel:
+        """The same data under other transforms.
+
+        Parameters
+        ----------
+        transforms : Mapping[str, str | int | Callable] | str | int | Callable | None
+            As for `Panel`. A series that is not named keeps its transform.
+        as_of : str | Timestamp | Period | None
+            "auto" chooses from what was known on this day, as a backtest needs. By default it sees all.
+
+        Returns
+        -------
+        Panel
+            A new panel with the same date.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> mf.datasets.us_macro().with_transforms({"GDPC1": "yoy"}).describe().loc["GDPC1", "transform"]
+        'yoy'
+        """
         return self.with_records(
             _retransformed(self, self if as_of is None else self.as_of(as_of), transforms)
         )
 
     def plot(self) -> Axes:
-        """Each transformed series in a panel of its own."""
+        """Draw each transformed series in a chart of its own.
+
+        Returns
+        -------
+        Axes
+            The first chart. Its `figure` holds them all.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> mf.datasets.us_macro().select(["GDPC1", "INDPRO"]).plot().get_title("left")
+        'GDPC1'
+        """
         return _plot(self)
 
     @property
@@ -197,14 +440,31 @@ class Panel:
 
     @property
     def date(self) -> pd.Timestamp:
-        """The date given to `as_of`, or else that of the newest release among series not dated ahead."""
+        """The date given to `as_of`, or else that of the newest release, series dated ahead aside."""
         return day_to_timestamp(self._day)
 
     def __getitem__(self, name: str) -> pd.Series:
-        return self.record(name).series()
+        return self.record(name).adjusted().series()
 
     def raw(self, name: str) -> pd.Series:
-        """A series before its transform."""
+        """A series before its transform and any seasonal adjustment.
+
+        Parameters
+        ----------
+        name : str
+            One of `names`.
+
+        Returns
+        -------
+        Series
+            A copy of the values on a PeriodIndex. With `totals`, each period's own amount.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> float(mf.datasets.us_macro().raw("UNRATE")["2019-12"])
+        3.6
+        """
         return self.record(name).series(raw=True)
 
     def __iter__(self) -> Iterator[str]:
@@ -214,12 +474,22 @@ class Panel:
         return len(self._records)
 
     def describe(self) -> pd.DataFrame:
-        """A row per series: frequency, range, number of values and gaps, transform and delay.
+        """What the panel holds, and how it was understood.
 
-        Where "auto" chose a transform, the column `why` gives its reason.
+        Returns
+        -------
+        DataFrame
+            A row per series: frequency, first, last, values, gaps, transform and delay. The columns totals
+            and seasonal appear where those were set, and why gives the reasons for what "auto" chose.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> mf.datasets.us_macro().describe().loc["GDPC1", ["frequency", "transform"]].tolist()
+        ['quarterly', 'annualized']
         """
         table = pd.DataFrame(map(_describe, self._records.values()), pd.Index(self.names, name="series"))
-        return table if table["why"].any() else table.drop(columns="why")
+        return table.drop(columns=[each for each in ("totals", "seasonal", "why") if not table[each].any()])
 
     def _summary(self) -> Summary:
         title = f"Panel of {len(self)} series, as of {self.date:%Y-%m-%d}"
@@ -247,24 +517,38 @@ class Panel:
             check_choice("series", name, self._records)
         return self._records[name]
 
-    def task(self, target: str, period: Any, span: int) -> Task:
+    def task(self, target: str, period: Any, span: int, find_seasons: bool = False) -> Task:
         """Internal: the task that a model gets from the arguments of `fit`."""
         self.warn_of_trends()
-        return make_task(self, target, period, span)
+        return prepared_task(self, target, period, span, find_seasons)
+
+    def review(self, fit: Fit, task: Task) -> list[str]:
+        """Internal: notes and warnings on the series that a fit to one of this panel's tasks has used."""
+        used = {task.target, *fit.used_series()}
+        names = [name for name in task.data if name in used]
+        return [*wild_value_notes(fit, task, names), *preparation_notes(self, task, names)]
 
     def _set_records(self, records: Iterable[Record], transforms: Transforms, delays: Delays) -> None:
         self._records = _configure(records, transforms, delays)
         self._day = newest_release(self._records.values(), ignored=dated_ahead(self._records.values()))
         untouched = (record for record in self._records.values() if not record.transform_given)
-        self._trending = {record.name for record in untouched if is_trending(record.values)}
+        self._trending = {record.name for record in untouched if is_trending(record.amounts[1])}
+        for record in self._records.values():
+            _warn_of_totals(record)
 
     @classmethod
     def from_records(
-        cls, records: Iterable[Record], transforms: Transforms = None, delays: Delays = None
+        cls,
+        records: Iterable[Record],
+        transforms: Transforms = None,
+        delays: Delays = None,
+        *,
+        seasonal: Seasonal = None,
+        totals: Totals = None,
     ) -> Self:
         """Internal: a panel of records that are already built."""
         panel = cls.__new__(cls)
-        panel._set_records(records, transforms, delays)
+        panel._set_records(_with_meaning(records, seasonal, totals), transforms, delays)
         return panel
 
     def with_records(self, records: Mapping[str, Record], day: int | None = None) -> Self:

@@ -11,7 +11,7 @@ from datetime import date
 
 import numpy as np
 
-from .calendar import DAYS_IN, day_number
+from .calendar import day_number
 from .record import Record
 
 # %% ../../nbs/data/present.ipynb #98357273
@@ -21,7 +21,7 @@ _FRESHER = 185  # daily and weekly series are often downloaded months after the 
 
 
 def _overdue_from(record: Record) -> float:
-    spacing = DAYS_IN[record.freq[0]]
+    spacing = record.spacing
     stated = record.delay != 0 or record.vintages is not None
     return record.release_days[-1] + spacing + (_SLIP if stated else max(spacing, _UNSTATED_DELAY))
 
@@ -35,7 +35,7 @@ def dated_ahead(records: Iterable[Record]) -> set[str]:
     newest = {record: record.release_days[-1] for record in records if record.vintages is None}
     beyond = {r.name for r, day in newest.items() if day > most_are_overdue + _FRESHER * (r.freq[0] in "DW")}
     today = day_number(date.today())
-    unborn = {r.name for r, day in newest.items() if day - max(r.delay, 0) - DAYS_IN[r.freq[0]] > today}
+    unborn = {r.name for r, day in newest.items() if day - max(r.delay, 0) - r.spacing > today}
     return (beyond if 3 * len(beyond) <= len(records) else set()) | (
         unborn if 2 * len(unborn) <= len(records) else set()
     )

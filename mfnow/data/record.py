@@ -13,8 +13,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from .calendar import as_dates, last_days, period_index, to_periods
-from .transforms import Transform, apply_transform
+from .cadence import Cadence, cadence_of
+from .calendar import DAYS_IN, as_dates, last_days, period_index, positions_of, stride, to_periods
+from .seasons import Pattern, estimate_pattern, is_seasonal
+from .totals import bridge_holes, guess_totals, own_amounts
+from .transforms import GROWTH_RATES, Transform, apply_transform
 
 # %% auto #0
 __all__ = []
@@ -47,6 +50,19 @@ class Record:
     first: int | None = None  # a rolling window starts here, after the transform has used what came before
     transform_given: bool = False
     why: str = ""  # the reason for the transform, if "auto" chose it
+    totals: str | None = None
+    seasonal: bool | str | None = None  # True, False or "auto", if the user said
+    bridged: bool = False
+    pattern: Pattern | None = None
+
+    @cached_property
+    def cadence(self) -> Cadence | None:
+        return cadence_of(self.ordinals) if self.freq == "D" else None
+
+    @property
+    def spacing(self) -> float:
+        """The usual number of days from one value to the next."""
+        return DAYS_IN["Y"] / self.cadence.per_year if self.cadence else DAYS_IN[self.freq[0]]
 
     @cached_property
     def release_days(self) -> np.ndarray:
@@ -56,8 +72,30 @@ class Record:
         return self.vintages.days[np.searchsorted(self.vintages.ordinals, self.ordinals)]
 
     @cached_property
+    def amounts(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ordinals and each period's own level."""
+        return own_amounts(self.totals, self.ordinals, self.values, self.freq)
+
+    @cached_property
+    def apparent_totals(self) -> tuple[str, int] | None:
+        unsaid = self.totals is None and self.transform != "yoy"
+        return guess_totals(self.ordinals, self.values, self.freq) if unsaid else None
+
+    @cached_property
+    def has_holes(self) -> bool:
+        positions = positions_of(self.amounts[0], self.freq)
+        return bool(len(positions) and positions[-1] - positions[0] >= len(positions))
+
+    @cached_property
     def transformed(self) -> tuple[np.ndarray, np.ndarray]:
-        ordinals, values = apply_transform(self.name, self.transform, self.values, self.ordinals, self.freq)
+        ordinals, values = self.amounts
+        if self.bridged:
+            ordinals, values = bridge_holes(ordinals, values, self.freq, self.transform in GROWTH_RATES)
+        ordinals, values = apply_transform(self.name, self.transform, values, ordinals, self.freq)
+        values = values if self.pattern is None else values - self.pattern.at(ordinals)
+        if self.bridged and self.pattern is not None:  # it is the adjusted change that is shared evenly
+            _, run = np.unique(np.searchsorted(self.amounts[0], ordinals), return_inverse=True)
+            values = (np.bincount(run, values) / np.bincount(run))[run]
         start = 0 if self.first is None else np.searchsorted(ordinals, self.first)
         return ordinals[start:], values[start:]
 
@@ -67,9 +105,33 @@ class Record:
         ordinals, values = self.transformed
         if self.freq == "D" or not len(ordinals):
             return ordinals, values
-        spread = np.full(ordinals[-1] - ordinals[0] + 1, np.nan)
-        spread[ordinals - ordinals[0]] = values
-        return np.arange(ordinals[0], ordinals[-1] + 1), spread
+        grid = np.arange(ordinals[0], ordinals[-1] + 1, stride(self.freq))
+        spread = np.full(len(grid), np.nan)
+        spread[(ordinals - ordinals[0]) // stride(self.freq)] = values
+        return grid, spread
+
+    @property
+    def can_be_seasonal(self) -> bool:
+        return self.transform != "yoy" and self.freq[0] != "Y"
+
+    @cached_property
+    def looks_seasonal(self) -> bool:
+        return self.can_be_seasonal and is_seasonal(*self.transformed, self.freq)
+
+    @cached_property
+    def _without_pattern(self) -> Record:
+        return replace(self, pattern=estimate_pattern(*self.transformed, self.freq))
+
+    def adjusted(self, find: bool = False) -> Record:
+        """Seasonally adjusted, if `seasonal` asks for it. With `find`, no setting counts as "auto"."""
+        setting = "auto" if find and self.seasonal is None else self.seasonal
+        if self.pattern is not None or not setting or not self.can_be_seasonal:
+            return self
+        return self._without_pattern if setting is True or self.looks_seasonal else self
+
+    def seasonal_at(self, ordinals: np.ndarray) -> np.ndarray:
+        """What the adjustment takes from these periods, past or future."""
+        return np.zeros(len(ordinals)) if self.pattern is None else self.pattern.at(ordinals)
 
     def as_of(self, day: int) -> Record:
         if self.vintages is None:
@@ -90,7 +152,7 @@ class Record:
         return replace(self, first=ordinal if self.first is None else max(ordinal, self.first))
 
     def series(self, raw: bool = False) -> pd.Series:
-        ordinals, values = (self.ordinals, self.values) if raw else self.transformed
+        ordinals, values = self.amounts if raw else self.transformed
         start = 0 if self.first is None else np.searchsorted(ordinals, self.first)
         periods = period_index(ordinals[start:].copy(), self.freq)
         return pd.Series(values[start:], periods, name=self.name, copy=True)
@@ -129,9 +191,10 @@ def make_record(name: str, series: pd.Series, freq: str | None = None) -> Record
             f"Series {name!r} is a {type(series).__name__}. Pass a pandas Series indexed by dates."
         )
     values = _numbers(name, series)
-    periods = to_periods(name, series.index, ~np.isnan(values), freq)
-    order = np.argsort(periods.asi8)
-    return Record(name, periods.freqstr, periods.asi8[order], values[~np.isnan(values)][order])
+    observed = ~np.isnan(values)
+    periods = to_periods(name, series.index, observed, freq, values[observed])
+    ordinals, firsts = np.unique(periods.asi8, return_index=True)
+    return Record(name, periods.freqstr, ordinals, values[observed][firsts])
 
 # %% ../../nbs/data/record.ipynb #a7c22858
 def vintage_record(name: str, rows: pd.DataFrame, freq: str | None = None) -> Record:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError, check_count
+from ..core.forecast import period_label
 from ..core.model import PanelLike, Task
 from ..core.notes import Notable, warned
 from mfnow.data.calendar import (
@@ -19,6 +20,7 @@ from mfnow.data.calendar import (
     last_complete,
     longer_label,
     period_index,
+    stride,
     to_period,
 )
 from .present import dated_ahead, newest_release
@@ -38,7 +40,7 @@ def _within(record: Record, label: pd.Period) -> np.ndarray:
         days = np.r_[known, expected_days(known, last)]
         return days[(first <= days) & (days <= last)]
     before, final = period_index(last_complete(np.array([first - 1, last]), record.freq), record.freq)
-    return pd.period_range(before + 1, final).asi8
+    return np.arange(before.ordinal, final.ordinal, stride(record.freq)) + stride(record.freq)
 
 
 def _period_to_predict(record: Record, period: Any) -> int:
@@ -46,16 +48,22 @@ def _period_to_predict(record: Record, period: Any) -> int:
     if (label := longer_label(period, record.freq)) is not None and len(within := _within(record, label)):
         return int(within[-1])
     if period is not None:
-        return to_period(period, record.freq).ordinal
+        wanted, cadence = to_period(period, record.freq).ordinal, record.cadence
+        if cadence and cadence.regular and wanted not in record.ordinals:  # the period that holds this day
+            return int(cadence.days(cadence.slots(np.array([wanted])))[0])
+        return wanted
     if not len(ordinals):
         raise DataError(f"Series {record.name!r} is empty on this date. Choose a later date.")
-    return int(expected_days(ordinals, ordinals[-1] + 7)[0] if record.freq == "D" else ordinals[-1] + 1)
+    if record.freq == "D":
+        return int(expected_days(ordinals, ordinals[-1] + 31)[0])
+    return int(ordinals[-1] + stride(record.freq))
 
 
 def _daily_steps(record: Record, wanted: int, today: int) -> int:
     """A day or two that have passed without a value were holidays. More than that, and the data are late."""
     between = expected_days(record.transformed[0], wanted - 1)
     passed = int((between + record.delay <= today).sum()) if record.vintages is None else 0
+    passed = 0 if record.cadence else passed
     return len(between) + 1 - (passed if passed <= MOST_HOLIDAYS else 0)
 
 # %% ../../nbs/data/task.ipynb #b0f131f0
@@ -63,7 +71,7 @@ def _label_notes(record: Record, period: Any, wanted: pd.Period, span: int) -> l
     label = longer_label(period, record.freq)
     if label is None or (count := len(_within(record, label))) <= span:
         return []
-    taken = f"the last, {wanted}, was" if span == 1 else f"the {span} up to {wanted} were"
+    taken = f"the last, {period_label(wanted)}, was" if span == 1 else f"the {span} up to {wanted} were"
     return [
         warned(
             f"{label} covers {count} periods of {record.name!r}, and only {taken} taken. "
@@ -81,7 +89,7 @@ def _published_notes(record: Record, wanted: pd.Period, span: int) -> list[str]:
         or np.isnan(total := values[stop - span : stop].sum())
     ):
         return []
-    when = wanted if span == 1 else f"the {span} periods to {wanted}"
+    when = period_label(wanted) if span == 1 else f"the {span} periods to {period_label(wanted)}"
     figure = f"{total:.0f}" if abs(total) >= 1000 else f"{total:.4g}"
     return [Notable(f"The published figure for {when} is {figure}. The nowcast does not use it.")]
 
@@ -108,12 +116,12 @@ def make_task(panel: PanelLike, target: str, period: Any, span: int) -> Task:
     check_count("span", span)
     record = panel.record(target)
     wanted, ordinals, daily = _period_to_predict(record, period), record.transformed[0], record.freq == "D"
-    label, steps = pd.Period(ordinal=wanted, freq=record.freq), None
+    label, step, steps = pd.Period(ordinal=wanted, freq=record.freq), stride(record.freq), None
     panel, notes = _dated(panel, target)
     notes = [*_label_notes(record, period, label, span), *notes, *_published_notes(record, label, span)]
     if len(ordinals) and wanted <= ordinals[-1]:
         position = int(np.searchsorted(ordinals, wanted))
-        record = record.before(ordinals[max(position - span + 1, 0)] if daily else wanted - span + 1)
+        record = record.before(ordinals[max(position - span + 1, 0)] if daily else wanted - step * (span - 1))
         panel, steps = panel.with_records({**panel.records, target: record}), span if daily else None
     ordinals, values = record.grid
     if len(ordinals) < 3:
@@ -126,7 +134,7 @@ def make_task(panel: PanelLike, target: str, period: Any, span: int) -> Task:
             f"Series {target!r} is constant, so there is nothing to predict. Check its transform."
         )
     if steps is None:
-        steps = _daily_steps(record, wanted, panel.day) if daily else int(wanted - ordinals[-1])
+        steps = _daily_steps(record, wanted, panel.day) if daily else int(wanted - ordinals[-1]) // step
     if steps > max(len(ordinals), 24):
         raise DataError(
             f"That period lies {steps} periods after the last value of {target!r}, which has only "

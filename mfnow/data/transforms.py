@@ -6,51 +6,46 @@
 __all__ = []
 
 # %% ../../nbs/data/transforms.ipynb #caf7541e
+import warnings
 from collections.abc import Callable
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import DataError, check_choice
-from .calendar import period_index, weekdays
+from ..core.errors import DataError, DataWarning, check_choice
+from .cadence import cadence_of
+from .calendar import from_positions, period_index, periods_per_year, positions_of
 
 # %% ../../nbs/data/transforms.ipynb #71675a51
 Transform = str | int | Callable[[pd.Series], pd.Series]
 FRED_CODES = {1: "level", 2: "diff", 3: "diff2", 4: "log", 5: "dlog", 6: "dlog2", 7: "dpct"}
 TRANSFORM_NAMES = (*FRED_CODES.values(), "pct", "yoy", "annualized")
-
-
-def _periods_per_year(ordinals: np.ndarray, freq: str) -> int:
-    if freq == "D":
-        return 365 if (weekdays(ordinals[:60]) >= 5).mean() > 0.2 else 252
-    return {"W": 52, "M": 12, "Q": 4, "Y": 1}[freq[0]]
+GROWTH_RATES = ("dlog", "dlog2", "pct", "dpct", "annualized")
+CHANGES = ("diff", "diff2", *GROWTH_RATES)  # from one period to the next
 
 
 def _earlier(values: np.ndarray, ordinals: np.ndarray, freq: str, a_year: bool = False) -> np.ndarray:
     """Each value's predecessor, or its counterpart a year before; NaN where there is none."""
-    if freq == "D" and not a_year:
-        return np.r_[np.nan, values[:-1]]
-    if freq == "D":
-        wanted, slack = (
-            (period_index(ordinals, "D").start_time - pd.DateOffset(years=1)).to_period("D").asi8,
-            6,
-        )
-    else:
-        wanted, slack = ordinals - (_periods_per_year(ordinals, freq) if a_year else 1), 0
-    found = np.searchsorted(ordinals, wanted, side="right") - 1
-    return np.where((found >= 0) & (wanted - ordinals[found] <= slack), values[found], np.nan)
+    positions, slack = positions_of(ordinals, freq), 0
+    wanted = positions - (periods_per_year(ordinals, freq) if a_year else 1)
+    if a_year and freq == "D" and not ((cadence := cadence_of(ordinals)) and cadence.regular):
+        positions, slack = ordinals, max(cadence.step if cadence else 0, 6)
+        wanted = (period_index(ordinals, "D").start_time - pd.DateOffset(years=1)).to_period("D").asi8
+    found = np.searchsorted(positions, wanted, side="right") - 1
+    return np.where((found >= 0) & (wanted - positions[found] <= slack), values[found], np.nan)
 
 
 def _built_in(transform: str, values: np.ndarray, ordinals: np.ndarray, freq: str) -> np.ndarray:
     if transform in ("log", "dlog", "dlog2", "annualized"):
         values = np.log(values) * (1 if transform == "log" else 100)
     elif transform in ("pct", "dpct", "yoy"):
-        values = 100 * (values / _earlier(values, ordinals, freq, a_year=transform == "yoy") - 1)
+        base = _earlier(values, ordinals, freq, a_year=transform == "yoy")
+        values = 100 * (values / base - 1) * (1 if transform == "dpct" else np.where(base < 0, -1, 1))
     differences = {"diff": 1, "dlog": 1, "dpct": 1, "annualized": 1, "diff2": 2, "dlog2": 2}
     for _ in range(differences.get(transform, 0)):
         values = values - _earlier(values, ordinals, freq)
-    return values * _periods_per_year(ordinals, freq) if transform == "annualized" else values
+    return values * periods_per_year(ordinals, freq) if transform == "annualized" else values
 
 # %% ../../nbs/data/transforms.ipynb #ccc6376f
 def named_transform(name: str, transform: Transform) -> Transform:
@@ -61,6 +56,20 @@ def named_transform(name: str, transform: Transform) -> Transform:
         transform = FRED_CODES.get(transform, transform)  # type: ignore[call-overload]
     check_choice(f"transform for series {name!r}:", transform, (*TRANSFORM_NAMES, "auto"))
     return transform
+
+
+def warn_if_negative(
+    name: str, transform: Transform, values: np.ndarray, ordinals: np.ndarray, freq: str
+) -> None:
+    """Warn of growth in percent of a series that has negative values."""
+    if transform in ("pct", "dpct", "yoy") and len(below := np.flatnonzero(values < 0)):
+        sign = "may have the wrong sign" if transform == "dpct" else "is measured against its absolute value"
+        warnings.warn(
+            f"Series {name!r} is {values[below[-1]]:g} in {period_index(ordinals, freq)[below[-1]]}. "
+            f"With negative values {transform!r} {sign}, and is erratic near zero. Consider 'diff'.",
+            DataWarning,
+            stacklevel=2,
+        )
 
 
 def _apply_function(name: str, function: Callable, series: pd.Series) -> np.ndarray:
@@ -86,7 +95,8 @@ def apply_transform(
         )
     with np.errstate(divide="ignore", invalid="ignore"):
         if callable(transform):
-            grid = ordinals if freq == "D" else np.arange(ordinals[0], ordinals[-1] + 1)
+            first, last = positions_of(ordinals, freq)[[0, -1]]
+            grid = from_positions(np.arange(first, last + 1), ordinals, freq)
             series = pd.Series(values, period_index(ordinals, freq), name=name, copy=True).reindex(
                 period_index(grid, freq)
             )

@@ -20,6 +20,7 @@ from ..core.notes import warned
 from ..core.plotting import BLUE, GREEN, GREY, RED, house_axes, inert_text
 from ..core.summary import Summary
 from ..data.panel import Panel
+from ..data.prepare import prepared_like
 from ..data.record import Record
 
 if TYPE_CHECKING:
@@ -103,9 +104,9 @@ def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
                 fit = model.fit(panel, task.target, task.period, task.span + len(task.known))
         except DataError:
             return np.nan
-        return fit.point + sum(fit.task.known)
+        return fit.point + fit.task.offset
 
-    ends = old.point + sum(path.old.known), new.point + sum(task.known)
+    ends = old.point + path.old.offset, new.point + task.offset
     impacts = _no_impacts(path)
     for step, move in zip(steps, np.diff(_levels(value_after, *ends, len(steps)))):
         impacts.loc[step.series, step.kind] = move
@@ -282,13 +283,14 @@ def _releases(old: Fit, path: _Path) -> pd.DataFrame:
         if name in path.revised.names:
             values = values[~values.index.isin(path.revised[name].index)]
         guesses = expected[name].reindex(values.index) if name in expected else np.full(len(values), np.nan)
-        rows += [(name, *row) for row in zip(values.index, values, guesses)]
+        season = path.new.data.record(name).seasonal_at(values.index.asi8)
+        rows += [(name, *row) for row in zip(values.index, values + season, guesses + season)]
     table = pd.DataFrame(rows, columns=["series", "period", "value", "expected"])
     return table if expected else table.drop(columns="expected")
 
 
 def _published(data: Panel, task: Task, span: int) -> float | None:
-    sums = data[task.target].rolling(span).sum().dropna()
+    sums = data.record(task.target).series().rolling(span).sum().dropna()
     return float(sums[task.period]) if task.period in sums.index else None
 
 
@@ -342,10 +344,16 @@ def news(
     check_panel(old)
     check_panel(new)
     period = new.task(target, period, span).period
-    path = _path(old.task(target, period, span), new.task(target, period, span))
     before, after = (model.fit(panel, target, period, span) for panel in (old, new))
-    first, last = (float(fit.point + sum(fit.task.known)) for fit in (before, after))
-    impacts, published = _split(model, before, after, path), _published(new, path.new, span)
+    first, last = (float(fit.point + fit.task.offset) for fit in (before, after))
+    panels: list[PanelLike] = [old, new]
+    like_for_like = after
+    if any(record.pattern for fit in (before, after) for record in fit.task.data.records.values()):
+        panels = [prepared_like(panel, before.task) for panel in panels]  # a new pattern is re-estimation
+        with warnings.catch_warnings(action="ignore"):
+            like_for_like = model.fit(panels[1], target, period, span)
+    path = _path(*(panel.task(target, period, span) for panel in panels))
+    impacts, published = _split(model, before, like_for_like, path), _published(new, path.new, span)
     return News(
         target=target,
         period=period,

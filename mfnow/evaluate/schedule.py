@@ -14,7 +14,15 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from ..data.calendar import DAYS_IN, day_to_timestamp, last_days, period_index, to_period
+from mfnow.data.calendar import (
+    DAYS_IN,
+    containing,
+    day_to_timestamp,
+    last_days,
+    period_index,
+    stride,
+    to_period,
+)
 from ..data.panel import Panel
 from ..data.record import Record
 
@@ -24,7 +32,7 @@ def _bound(label: Any, freq: str, side: str) -> int:
     with suppress(ValueError, TypeError, AttributeError):
         own = pd.Period(str(label) if isinstance(label, Integral) else label)
         if DAYS_IN.get(own.freqstr[0], 0) > DAYS_IN[freq[0]]:
-            return own.asfreq(freq, side).ordinal
+            return int(containing(np.array([own.asfreq("D", side).ordinal]), freq)[0])
     return to_period(label, freq).ordinal
 
 
@@ -69,7 +77,7 @@ def _origin_days(record: Record, positions: np.ndarray, offset: int, unit: str) 
     if unit == "days":
         return last_days(ordinals[positions], record.freq) + offset
     inside = np.clip(positions + offset, 0, len(ordinals) - 1)
-    return last_days(ordinals[inside] + (positions + offset - inside), record.freq)
+    return last_days(ordinals[inside] + (positions + offset - inside) * stride(record.freq), record.freq)
 
 
 def _last_known(record: Record, days: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..core.errors import DataError
 from ..core.files import FileName, as_path, write_atomically
-from ..data.calendar import canonical_frequency
+from ..data.calendar import canonical_frequency, containing, period_index
 from .scores import percent_label
 
 # %% ../../nbs/evaluate/storage.ipynb #ecf51f64
@@ -82,7 +82,8 @@ def rows_to_frame(header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) 
             table[name] = pd.DatetimeIndex(np.array(values, "datetime64[D]").astype("datetime64[s]"))
         else:
             table[name] = pd.Series(values, dtype=float if kind == _NUMBER else kind)
-    return pd.DataFrame(table | {"period": table["period"].to_period(header["frequency"])})
+    days, freq = table["period"].to_period("D").asi8, header["frequency"]
+    return pd.DataFrame(table | {"period": period_index(containing(days, freq), freq)})
 
 
 def frame_to_rows(forecasts: pd.DataFrame, levels: Sequence[float]) -> list[dict[str, Any]]:

@@ -90,14 +90,14 @@ class MIDASFit(RegressionFit):
         return pd.DataFrame({"estimate": self.params, **errors})
 
 # %% ../../nbs/midas/model.ipynb #776298df
-_TRADING_DAYS = {"D": 1, "W": 5, "M": 21, "Q": 63, "Y": 252}
+_TRADING_DAYS = {"D": 1, "W": 5, "M": 21, "Q": 63, "2": 126, "Y": 252}
 
 
 def _lags_per_period(task: Task, name: str) -> int:
     record, period = task.data.record(name), task.period.freqstr[0]
-    if record.freq == "D" and np.diff(record.ordinals).mean() > 1.2:
+    if record.freq == "D" and not record.cadence and np.diff(record.ordinals).mean() > 1.2:
         return _TRADING_DAYS[period]
-    return max(round(DAYS_IN[period] / DAYS_IN[record.freq[0]]), 1)
+    return max(round(DAYS_IN[period] / record.spacing), 1)
 
 
 def _weights_for(task: Task, name: str, setting: WeightsSetting) -> Weights | None:

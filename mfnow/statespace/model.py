@@ -169,6 +169,10 @@ class FactorFit(Fit):
         ax.legend(frameon=False, ncols=4)
         return ax
 
+    def used_series(self) -> Sequence[str]:
+        """Internal: the series in the model."""
+        return self.series_names
+
     def summary_facts(self) -> dict[str, Any]:
         scores = self.criteria.loc[self.factors.shape[1]]
         return {
