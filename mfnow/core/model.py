@@ -117,14 +117,29 @@ def make_generator(seed: Seed) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
+def chances(weights: np.ndarray) -> np.ndarray | None:
+    """The probabilities with which rows of these weights are drawn; None if they are all alike."""
+    return weights / weights.sum() if np.ptp(weights) else None
+
+
+def _chances_of(fit: Fit, periods: pd.Index) -> np.ndarray | None:
+    weights = fit.crisis_weights
+    return None if weights is None else chances(weights.reindex(periods, fill_value=1.0).to_numpy())
+
+
 def _resample(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray:
     if fit.recursion is None:
-        errors = (fit.residuals if fit.loo_residuals is None else fit.loo_residuals).dropna().to_numpy()
-        return fit.point + rng.choice(errors - errors.mean(), n_draws)
+        past = (fit.residuals if fit.loo_residuals is None else fit.loo_residuals).dropna()
+        p = _chances_of(fit, past.index)
+        errors = past.to_numpy() - np.average(past, weights=p)
+        widening = np.sqrt(1 + fit.extra_variance / (np.average(errors**2, weights=p) or np.inf))
+        return fit.point + widening * rng.choice(errors, n_draws, p=p)
     recursion = fit.recursion
-    shocks = (recursion.shocks if recursion.loo_shocks is None else recursion.loo_shocks).to_numpy()
-    rows = rng.integers(len(shocks), size=(fit.task.steps, n_draws))
-    return recursion.simulate((shocks - shocks.mean(axis=0))[rows])[-fit.task.span :].sum(axis=0)
+    past = recursion.shocks if recursion.loo_shocks is None else recursion.loo_shocks
+    p = _chances_of(fit, past.index)
+    shocks = past.to_numpy() - np.average(past, axis=0, weights=p)
+    rows = rng.choice(len(shocks), size=(fit.task.steps, n_draws), p=p)
+    return recursion.simulate(shocks[rows])[-fit.task.span :].sum(axis=0)
 
 
 def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
@@ -150,6 +165,12 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
         history=history,
         notes=tidy_notes([*task.notes, *fit.notes]),
     )
+
+
+def _crisis_facts(weights: pd.Series | None) -> dict[str, str]:
+    if weights is None or not len(light := weights.index[weights < 0.5]):
+        return {}
+    return {"crisis periods": f"{len(light)} count less than half, the last being {light[-1]}"}
 
 
 def _plot_fitted(fit: Fit, ax: Axes) -> Axes:
@@ -190,6 +211,11 @@ class Fit:
         Whether the estimation converged.
     notes : tuple[str, ...]
         What was filled in, left out or looked wrong.
+    crisis_weights : Series
+        How much each past period counted, from 0 to 1, in estimation and in resampling. By default, 1.
+    extra_variance : float
+        What today's data add to the variance of the past errors: indicators far from any in the sample, or
+        unpublished months in turbulent times. The draws of a direct model widen by it.
 
     Examples
     --------
@@ -210,6 +236,12 @@ class Fit:
     recursion: Recursion | None = None
     converged: bool = True
     notes: tuple[str, ...] = ()
+    crisis_weights: pd.Series = None  # type: ignore[assignment]
+    extra_variance: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.crisis_weights is None:
+            object.__setattr__(self, "crisis_weights", pd.Series(1.0, self.residuals.index, name="weight"))
 
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
         """Draws of the task's unpublished sum. A model with its own distribution overrides this.
@@ -254,6 +286,7 @@ class Fit:
             "sample": f"{dates[0]} to {dates[-1]} ({len(dates)} periods)",
             "residual RMS": float(np.sqrt((self.residuals**2).mean())),
             **({} if self.converged else {"converged": "no"}),
+            **_crisis_facts(self.crisis_weights),
         }
         notes = tidy_notes([*self.task.notes, *self.notes])
         return Summary(type(self.model).__name__, facts | self.summary_facts(), self.summary_table(), notes)
