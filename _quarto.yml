@@ -169,15 +169,26 @@ website:
           - nbs/studies/whittle_exchange_rates.ipynb
       - section: Inside the reader
         contents:
+          - nbs/data/reader/sources.ipynb
+          - nbs/data/reader/encodings.ipynb
           - nbs/data/reader/cells.ipynb
           - nbs/data/reader/files.ipynb
           - nbs/data/reader/numbers.ipynb
           - nbs/data/reader/dates.ipynb
+          - nbs/data/reader/fiscal.ipynb
           - nbs/data/reader/axis.ipynb
+          - nbs/data/reader/row_dates.ipynb
+          - nbs/data/reader/stacks.ipynb
           - nbs/data/reader/layout.ipynb
+          - nbs/data/reader/undated.ipynb
           - nbs/data/reader/headings.ipynb
+          - nbs/data/reader/keys.ipynb
+          - nbs/data/reader/vintages.ipynb
+          - nbs/data/reader/grids.ipynb
           - nbs/data/reader/columns.ipynb
+          - nbs/data/reader/names.ipynb
           - nbs/data/reader/join.ipynb
+          - nbs/data/reader/explain.ipynb
       - section: Inside the command line
         contents:
           - nbs/app/cli/options.ipynb

@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import gzip
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -25,6 +26,8 @@ LABELS = {
     "Q": ["%YQ%q", "%Y-Q%q", "Q%q %Y", "%Y-T%q", "%Y Q%q", "%Y:%q", "%qQ%Y", "%Y%q", "Q%q-%y"],
     "Y": ["%Y"],
 }
+LABELS["M"] += ["%Y年%m月", "%Y.%m", "%Y-%m (provisional figure)"]
+LABELS["Q"] += ["%Y.%q/4", "T%q%y", "%Y年第%q季度", "%YQ%q (first advance estimate)"]
 MARKS = [
     "",
     ".",
@@ -38,8 +41,7 @@ MARKS = [
     "NaN",
     "null",
     "None",
-    "-",
-    "–",
+    "--",
     ":",
     "ND",
     "x",
@@ -67,7 +69,7 @@ def random_frame(rng, freq):
 
 def write_date(period, form, at_end):
     if form in LABELS[period.freqstr.removesuffix("-DEC")]:
-        return period.strftime(form)
+        return re.sub(r"%\w", lambda code: period.strftime(code[0]), form)
     day = (period.end_time if at_end or period.freqstr[0] == "W" else period.start_time).normalize()
     return str((day - pd.Timestamp("1899-12-30")).days) if form == "serial" else day.strftime(form)
 
@@ -121,7 +123,7 @@ def test_a_random_panel_in_a_random_dialect(tmp_path, seed):
     freq = pick(rng, list(LABELS))
     frame = random_frame(rng, freq)
     form = pick(rng, LABELS[freq] if LABELS[freq] and rng.random() < 0.6 else DAY_FORMATS)
-    shape = pick(rng, ["wide", "wide", "long"] + ["across"] * (form not in ("serial", "%Y%q")))
+    shape = pick(rng, ["wide", "wide", "long"] + ["across"] * (form not in ("serial", "%Y%q", "%Y.%m")))
     (decimal, group), at_end, saved = pick(rng, NUMBERS), rng.random() < 0.5, frame[:: pick(rng, [1, -1])]
     pad, case = pick(rng, ["{}", " {}", "{} ", "\u00a0{} "]).format, pick(rng, [str, str.upper, str.lower])
     dates = [pad(case(write_date(period, form, at_end))) for period in saved.index]
@@ -130,11 +132,12 @@ def test_a_random_panel_in_a_random_dialect(tmp_path, seed):
         for row in saved.to_numpy().tolist()
     ]
     rows = decorate(rng, arrange(shape, dates, list(map(pad, frame)), values))
+    encoding = pick(rng, ENCODINGS if form.isascii() else ["utf-8", "utf-16"])
     dialect = {
         "quoting": pick(rng, [csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
         "lineterminator": pick(rng, ["\n", "\r\n", "\r"]),
     }
-    (tmp_path / "a.csv").write_bytes(as_text(rows, pick(rng, ",;\t|"), pick(rng, ENCODINGS), **dialect))
+    (tmp_path / "a.csv").write_bytes(as_text(rows, pick(rng, ",;\t|"), encoding, **dialect))
     assert_read_back(tmp_path / "a.csv", frame)
 
 
@@ -258,13 +261,12 @@ def test_the_message_names_the_option_that_settles_it(read, text, message, optio
             "Title||date,x|2020,1|2021,2|2020,3",
             r"duplicates for 2020: 1 \(.*line 4, column 2\) and 3 \(.*line 6, column 2",
         ),
-        ("date,x,x|2020,1,1|2021,2,3", "duplicates for 2021.*column 2.*column 3"),
         ("date,series,value|2020,a,1|2021,a,2|2020,b,1|2020,b,2", "'b' has conflicting.*line 4.*line 5"),
         ("date,x|2020-01-02 09:00,1|2020-01-02 10:00,2|2020-01-03 09:00,3", "duplicates for 2020-01-02"),
         ('date,"x|y"|2020,1|2021,12O', r"line 4, column 2 \(x y\): '12O' is not a number"),
         ("date,series,value|2020,a,1|2021,a,2|2020,b,1|2021,b,oops", r"line 5, column 3 \(b\): 'oops'"),
         ("name,2020,2021,2022|a,1,2,3|b,4,five,6", r"line 3, column 3 \(b\): 'five'"),
-        ("date,x,y|2020,1,5k|2021,2,6k", "line 2, column 3.*'5k'"),
+        ("date,x,y|2020,1,5kg|2021,2,6kg", "line 2, column 3.*'5kg'"),
         ("date,x|2020,1|2021,inf", "'inf' is not a number"),
         ("date,x|2020,1|2021,1e999", "'1e999' is not a number"),
         ("date,x|2020,1|2021,#DIV/0!", "'#DIV/0!' is not a number"),
@@ -287,12 +289,11 @@ def test_the_message_names_the_option_that_settles_it(read, text, message, optio
         ("date,x|Jan-29,1|Jan-30,2|Jan-31,3|Feb-01,4|Feb-02,5", "day without its year"),
         ("year,x|2020 1),1|2021,2|2022,3", "line 2.*cannot read"),
         ("period,x|Jan-Mar 2020,1|Feb-Apr 2020,2|Mar-May 2020,3|Apr-Jun 2020,4", "line 3.*cannot read"),
-        ("year,x|2009-10,1|2010-11,2|2011-12,3", "cannot read '2009-10'"),
-        ("year,x|2018/19,1|2019/20,2", "no series"),
+        ("year,x|2009-10,1|2010-11,2|2011-12,3", "'2009-10'.*fiscal_year_end"),
+        ("year,x|2018/19,1|2019/20,2", "'2018/19'.*fiscal_year_end"),
         ("date,x|2020-S1,1|2020-S2,2", "half-yearly"),
-        ("period,x|2021 Jan,1|Dec,2|Nov,3", "year is left out"),
+        ("period,x|2021 Feb,1|Mar,2|Jan,3", "year is left out"),
         ("Year,Oct,Nov,Dec,Jan|2020,1,2,3,4|2021,5,6,7,8", "calendar years are not known"),
-        ("date,x|2020,1|2021,2||date,y|2022,3|2023,4", "line 5.*another table"),
         ("vintage,2019Q4,2020Q1|2020-04-30,1,2|2020-08-27,1,3", "both down and across"),
         ('date,x,note|2020-01,1,"a|2020-02,2,b|2020-03,3,c"|2020-04,4,', "line 2.*quotation mark"),
         ('date,x|2020,"1|2021,2', "line 2.*quotation mark"),
@@ -320,7 +321,6 @@ def test_what_cannot_be_read_is_refused(read, text, message):
         ("date,x,y|2020,1,|2021,2,", "no values were left out: 'y'"),
         ("date,x,mood|2020,1,good|2021,2,bad", r"column 3 \(mood\) was left out"),
         ("date,x|2020,1|2021,2|later,3", "line 4.*without a date"),
-        ("ISO,2019,2020,2021,Estimates Start After|x,1,2,3,2020", "column 5.*without a date"),
         ("date,x|2019-12-31T23:00:00Z,1|2020-01-31T23:00:00Z,2", "own time zone"),
         ("date,x|2020,1|2021,-999", r"missing=\['-999'\]"),
         (

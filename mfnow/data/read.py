@@ -6,149 +6,21 @@
 from __future__ import annotations
 
 import os
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-import numpy as np
 
 from ..core.errors import DataError, check_choice
 from .panel import Delays, Frequencies, Panel, Transforms, setting_by_name
-from .reader.cells import ReadOptions, Sheet, matches, warn_user
-from .reader.columns import Piece, check_series_count, table_pieces
-from .reader.dates import plain_text
-from .reader.files import SUFFIXES, file_stem, read_sheets
+from .reader.cells import warn_user
+from .reader.columns import Piece
 from .reader.join import join_pieces
-from .reader.layout import find_tables
+from .reader.keys import check_series_count
+from .reader.sources import as_names, read_pieces
 from .record import Record
 
 # %% auto #0
 __all__ = ['read']
-
-# %% ../../nbs/data/read.ipynb #635f6332
-_Path = str | os.PathLike[str]
-_Text = str | Mapping[str, str] | None  # for all files, or by file name
-_Texts = Sequence[str] | Mapping[str, Sequence[str]] | None
-
-
-def find_files(paths: Iterable[Any]) -> list[Path]:
-    """The files that the paths name, with folders and patterns expanded, each once."""
-    files = []
-    for path in (each for given in paths for each in (given if isinstance(given, list | tuple) else [given])):
-        if not isinstance(path, str | os.PathLike):
-            raise DataError(
-                f"mf.read takes paths, not a {type(path).__name__}. Give pandas objects to mf.Panel."
-            )
-        if re.match(r"\w\w+://", str(path)):
-            raise DataError(
-                "mf.read takes files, not web addresses. Download the file first, or use mf.fred."
-            )
-        if os.path.isdir(path := Path(path).expanduser()):
-            tables = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and each.is_file()]
-            files += [
-                each for each in tables if each.name.lower().removesuffix(".gz").endswith((*SUFFIXES, ".zip"))
-            ]
-        else:
-            files.append(path)
-    if not files:
-        raise DataError(
-            "There is no file to read. Name CSV, Excel or Parquet files, or a folder that holds some."
-        )
-    return list({os.path.abspath(file): file for file in files}.values())
-
-# %% ../../nbs/data/read.ipynb #40205b44
-def as_names(items: Any) -> list[str]:
-    """One name or several, as a list of strings."""
-    return [
-        str(item)
-        for item in (items if isinstance(items, Iterable) and not isinstance(items, str) else [items])
-    ]
-
-
-def _file_options(file: Path, files: list[Path], settings: dict[str, Any]) -> ReadOptions:
-    own: dict[str, Any] = {}
-    for option, value in settings.items():
-        if isinstance(value, Mapping):
-            for key in value:
-                check_choice(f"file in {option}:", Path(key).name, [each.name for each in files])
-            value = next((each for key, each in value.items() if Path(key).name == file.name), None)
-        if value is not None:
-            own[option] = as_names(value) if option in ("sheet", "missing") else value
-    if own.get("separator") in ("tab", "\\t"):
-        own["separator"] = "\t"
-    for option, allowed in (
-        ("decimal", [".", ","]),
-        ("separator", list(",;\t| ")),
-        ("dayfirst", [True, False]),
-    ):
-        if own.get(option, allowed[0]) not in allowed:
-            raise DataError(f"{option} must be one of {allowed}, not {own[option]!r}.")
-    if "dayfirst" in own:
-        own["dayfirst"] = bool(own["dayfirst"])
-    return ReadOptions(**own, alone=len(files) == 1 or isinstance(settings["decimal"], Mapping))
-
-# %% ../../nbs/data/read.ipynb #7844095d
-_COMMON_NAME = re.compile(r"(adj )?(close|open|high|low|volume|vol|price|last|change|rate|index|level|total)")
-
-
-def _no_series(sheet: Sheet, options: ReadOptions) -> str:
-    if not sheet.codes.any():
-        return f"{sheet.source} is empty. Download or save it again."
-    wanted = f"dates under {options.date_column!r}" if options.date_column else "a column or row of dates"
-    start = ", ".join(filter(None, sheet.words(sheet.codes[sheet.codes.any(axis=1)][:2, :3].ravel())))
-    return (
-        f"{sheet.source} has no series: it needs {wanted}, such as 2024-03-31, 2024-03 or 2024Q1, with "
-        f"numbers beside them. It starts with {start[:80]!r}."
-    )
-
-
-def _file_pieces(file: Path, options: ReadOptions, required: bool) -> list[Piece]:
-    pieces, unread, sheets = [], [], read_sheets(file, options)
-    for sheet in sheets:
-        tables = find_tables(sheet, options)
-        pieces += [piece for table in tables for piece in table_pieces(table)]
-        check_series_count(str(file), len({piece.name for piece in pieces}))
-        if not tables:
-            unread.append(sheet)
-    if not pieces:
-        message = (
-            _no_series(max(sheets, key=lambda sheet: sheet.codes.size), options)
-            if sheets
-            else f"{file} is empty."
-        )
-        if required:
-            raise DataError(message)
-        warn_user(f"{message} It was left out.")
-    for sheet in unread if pieces else []:
-        if matches(sheet.texts, r"^-?[\d.,]*\d$")[sheet.codes].sum() > max(
-            10, np.count_nonzero(sheet.codes) // 2
-        ):
-            warn_user(f"{_no_series(sheet, options)} It was left out.")
-    return _told_apart([(piece.table.title, piece) for piece in pieces])
-
-# %% ../../nbs/data/read.ipynb #f5f7796b
-def _told_apart(pieces: list[tuple[str, Piece]], only: re.Pattern | None = None) -> list[Piece]:
-    """Prefix a name with its owner, a sheet or a file, where several owners use it for overlapping dates."""
-    if len({owner for owner, _ in pieces}) < 2:
-        return [piece for _, piece in pieces]
-    spans: dict[str, dict[str, tuple[int, int]]] = defaultdict(dict)
-    for owner, piece in pieces:
-        first, last = spans[piece.name].get(owner, (piece.days[0], piece.days[0]))
-        spans[piece.name][owner] = (min(first, piece.days.min()), max(last, piece.days.max()))
-    shared = set()
-    for name, by_owner in spans.items():
-        ordered = sorted(by_owner.values())
-        overlap = any(later[0] <= earlier[1] for earlier, later in zip(ordered, ordered[1:]))
-        if overlap if only is None else len(ordered) > 1 and only.fullmatch(plain_text(name)):
-            shared.add(name)
-    return [_prefixed(owner, piece) if piece.name in shared else piece for owner, piece in pieces]
-
-
-def _prefixed(owner: str, piece: Piece) -> Piece:
-    return piece if piece.name == owner else replace(piece, name=f"{owner}.{piece.name}")
 
 # %% ../../nbs/data/read.ipynb #2c0009a2
 def _grouped(pieces: list[Piece], series: Any, rename: Mapping[str, str] | None) -> dict[str, list[Piece]]:
@@ -212,6 +84,12 @@ def panel_of_pieces(
     return panel.with_records(panel.records, int(max([panel.day, *published])))
 
 # %% ../../nbs/data/read.ipynb #44b24ff3
+_Path = str | os.PathLike[str]
+_Text = str | Mapping[str, str] | None  # for all files, or by file name
+_Texts = Sequence[str] | Mapping[str, Sequence[str]] | None
+_Switch = bool | Mapping[str, bool] | None
+
+# %% ../../nbs/data/read.ipynb #5367bb26
 def read(
     *paths: _Path | Sequence[_Path],
     transforms: Transforms = None,
@@ -222,29 +100,93 @@ def read(
     prefix: bool = False,
     sheet: _Texts = None,
     date_column: _Text = None,
-    dayfirst: bool | Mapping[str, bool] | None = None,
+    dayfirst: _Switch = None,
     decimal: _Text = None,
     separator: _Text = None,
     encoding: _Text = None,
     missing: _Texts = None,
+    dash: _Text = None,
+    weeks: _Text = None,
+    fiscal_year_end: _Text = None,
+    projections: _Switch = None,
+    duplicates: _Text = None,
 ) -> Panel:
-    """A panel of all the series in some CSV, TSV, Excel or Parquet files, or in folders of them.
+    """A panel of all the series in some downloaded files, or in folders of them.
 
-    `transforms`, `delays` and `frequencies` are as for `Panel`. `series` keeps only the named series,
-    `rename` maps old names to new ones, and `prefix` puts the file's name before each. The other options
-    settle what a file leaves open, and each may be a dict by file name: `sheet`, `date_column` (its
-    heading), `dayfirst`, `decimal` ("." or ","), `separator`, `encoding`, and `missing` (further marks for
-    a missing value).
+    The headings, dates, number format and encoding are found from the cells. Where a file can be read in two
+    ways, the error or warning names the option that settles it. Each option from `sheet` on is for all files,
+    or a dict by file name.
+
+    Parameters
+    ----------
+    *paths : str, Path or list of them
+        CSV, TSV, Excel, Parquet or Stata files, perhaps zipped or gzipped, or folders.
+    transforms : str, int, callable or dict, optional
+        For all series or by name, as for `Panel`. A file's own row of codes, as in FRED-MD, is the default.
+    delays : int or dict, optional
+        Days from the end of a period to its release, for all series or by name.
+    frequencies : str or dict, optional
+        Such as "M" or "W-FRI", where the dates do not show it or a file holds a series at several.
+    series : str or list of str, optional
+        Keep only these. The cells of the others need not be readable.
+    rename : dict, optional
+        New names by old name. The other arguments use the new ones.
+    prefix : bool
+        Put the file's name before each series' name.
+    sheet : str or list of str, optional
+        Read only these sheets of a workbook, or files of a zip archive.
+    date_column : str, optional
+        The heading of the dates, where a table has several columns of them.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is 1 February, where no date in its column shows it.
+    decimal : {".", ","}, optional
+        The decimal mark, where a number such as 1,234 leaves it open.
+    separator : {",", ";", "|", " ", "tab"}, optional
+        What stands between the columns of a text file.
+    encoding : str, optional
+        The code page of a text file, such as "cp1251".
+    missing : str or list of str, optional
+        Further marks for a missing value, such as "tba" or "-999".
+    dash : {"zero", "missing"}, optional
+        What a cell with just "-" means. By default the file's legend or its other marks decide.
+    weeks : {"start", "end"}, optional
+        Which day of its week a weekly date is. The default is the last, unless the heading says otherwise.
+    fiscal_year_end : str, optional
+        The last month of the fiscal year. With "MAR", fiscal 2024 ends in March 2024, and with "MAR+1" in
+        March 2025. Among several files it moves only dates that are marked as fiscal, unless given by file.
+    projections : bool, optional
+        Keep the values that a file marks as forecasts. By default they are left out, with a warning.
+    duplicates : {"first", "last"}, optional
+        Which to keep of two different values for one period. By default they are an error.
+
+    Returns
+    -------
+    Panel
+        The series under the names that the files give them, with their vintages if they have any.
+
+    Raises
+    ------
+    DataError
+        If a file is damaged or ambiguous. The message quotes the cell, and gives its place and the remedy.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import mfnow as mf
+    >>> lines = ["Orders", "Monat;orders", "Jan 2024;101,5", "Feb 2024;102,0", "Mrz 2024;103,5"]
+    >>> _ = Path("orders.csv").write_text("\\n".join(lines))
+    >>> data = mf.read("orders.csv", transforms="diff", delays=35)
+    >>> data["orders"].tolist()
+    [0.5, 1.5]
     """
-    files, owned = find_files(paths), []
     settings = {"sheet": sheet, "date_column": date_column, "dayfirst": dayfirst, "decimal": decimal}
-    settings |= {"separator": separator, "encoding": encoding, "missing": missing}
-    in_folder = any(isinstance(path, str | os.PathLike) and os.path.isdir(path) for path in paths)
-    for file in files:
-        required = not in_folder or any(str(file) == str(path) for path in paths)
-        owned += [
-            (file_stem(file), piece)
-            for piece in _file_pieces(file, _file_options(file, files, settings), required)
-        ]
-    pieces = [_prefixed(*each) for each in owned] if prefix else _told_apart(owned, _COMMON_NAME)
+    settings |= {
+        "separator": separator,
+        "encoding": encoding,
+        "missing": missing,
+        "dash": dash,
+        "weeks": weeks,
+    }
+    settings |= {"fiscal_year_end": fiscal_year_end, "projections": projections, "duplicates": duplicates}
+    pieces = read_pieces(paths, settings, prefix, frequencies)
     return panel_of_pieces(_grouped(pieces, series, rename), transforms, delays, frequencies)

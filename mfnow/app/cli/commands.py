@@ -33,7 +33,8 @@ from ...core.model import Model
 from ...core.summary import Summary
 from ...data.calendar import day_to_timestamp
 from ...data.panel import Panel
-from ...data.read import find_files
+from ...data.reader.explain import account, account_text, watching
+from ...data.reader.sources import find_files
 from ...data.stationarity import unsettled_notes
 
 # %% ../../../nbs/app/cli/commands.ipynb #a79416ad
@@ -137,11 +138,13 @@ def _nowcast(run: Run) -> _Answer:
 
 
 def _inspect(run: Run) -> _Answer:
-    data = with_automatic(load_panel(run, run.get("files", [])))
-    table = data.describe().reset_index()
+    with watching() as sheets:
+        data = with_automatic(load_panel(run, run.get("files", [])))
+    table, files = data.describe().reset_index(), [account(sheet) for sheet in sheets.values()]
     table["why"] = table.get("why", "")
     text = repr(data) + (f"\n\nData: {data.credits}" if data.credits else "")
-    return _Answer(text, {"as_of": data.date, "series": table, "credits": data.credits}, table, data.plot)
+    document = {"as_of": data.date, "series": table, "credits": data.credits, "files": files}
+    return _Answer("\n\n".join([text, *map(account_text, files)]), document, table, data.plot)
 
 # %% ../../../nbs/app/cli/commands.ipynb #b4ecc2ec
 def _first_day(run: Run, data: Panel) -> pd.Timestamp:

@@ -41,7 +41,7 @@ DATA_OPTIONS = [
         "",
         "paths",
         "FILE",
-        "CSV, TSV, Excel or Parquet files, folders of them, or one .toml run file",
+        "CSV, Excel, Parquet or Stata files, folders of them, or one .toml run file",
     ),
     _O("dataset", "--dataset", "text", "NAME", "bundled data in place of files: us_macro or ecb_fx"),
     _O("transforms", "--transform", "code", "HOW", "such as dlog or level (default: auto)", "series"),
@@ -60,6 +60,11 @@ DATA_OPTIONS = [
     _O("separator", "--separator", "text", "MARK", "between columns: , ; | or tab", "file"),
     _O("encoding", "--encoding", "text", "NAME", "such as cp1251", "file"),
     _O("missing", "--missing", "texts", "MARK", "a further mark for a missing value", "file"),
+    _O("dash", "--dash", "text", "WHAT", "what a cell with just - means: zero or missing", "file"),
+    _O("weeks", "--weeks", "text", "DAY", "which day dates a week: start or end", "file"),
+    _O("fiscal_year_end", "--fiscal-year-end", "text", "MONTH", "such as MAR, or MAR+1 in Japan", "file"),
+    _O("projections", "--projections", "switch", "", "keep values that are marked as forecasts", "file"),
+    _O("duplicates", "--duplicates", "text", "WHICH", "of two values for a period: first or last", "file"),
 ]
 
 # %% ../../../nbs/app/cli/options.ipynb #71efa464
@@ -133,7 +138,10 @@ _COMMANDS = {
         "show which releases and revisions moved a nowcast",
         "mfnow news today/ --old yesterday/ --target gdp\n  mfnow news --dataset us_macro --since 2026-08-01",
     ),
-    "inspect": ("show what was read: frequency, range, gaps, transform, delay", "mfnow inspect downloads/"),
+    "inspect": (
+        "show the series that were read, and how each file was understood",
+        "mfnow inspect downloads/",
+    ),
 }
 _NOT_FOR = {"demo": ("target",), "backtest": ("period",), "inspect": ("period", "span", "model", "seed")}
 _GLOSSARY = """transforms:

@@ -23,17 +23,18 @@ __all__ = []
 
 # %% ../../../nbs/data/reader/axis.ipynb #3ca524c4
 CALENDAR_WORDS = {
-    "Y": "year|yr|jahr|annee|ano|anno|jaar",
-    "M": "month|mon|mo|monat|mois|mes|mese|maand",
-    "Q": "quarter|qtr|quartal|trimestre|kwartaal",
+    "Y": "(fiscal |financial )?(year|yr)|fy|jahr|annee|ano|anno|jaar|год|年|年份|년|연도",
+    "M": "month|mon|mo|monat|mois|mes|mese|maand|месяц|月|月份|월",
+    "Q": "(fiscal )?(quarter|qtr)|quartal|trimestre|kwartaal|квартал|季度|분기",
     "W": "week|woche|semaine",
-    "D": "day|tag|jour|dia",
+    "D": "day|dy|tag|jour|dia|日|일",
+    "J": "doy|day of (the )?year|julian day|yday",
 }
 DATE_WORD = re.compile(
     r"((obs|observation|ref|reference|time|calendar|sas|trade|week|period|effective|year) ?)?"
-    r"(date|time|period[eo]?|datum|fecha|zeit|zeitraum|timestamp|datetime|"
+    r"(date|time|period[eo]?|datum|fecha|zeit|zeitraum|timestamp|datetime|дата|период|日期|时间|時間|日付|年月|시점|기간|날짜|"
     rf"{'|'.join(CALENDAR_WORDS.values())})s?"
-    r"( (\d|end|ending|ended|start|code|label))*"
+    r"( (\d|end|ending|ended|start|starting|beginning|commencing|of|code|label))*"
 )
 VINTAGE_WORD = re.compile(
     r"(vintage|release|released|publication|published|edition|as ?of|realtime start|real time start)( ?date|"
@@ -45,7 +46,8 @@ VALUE_WORD = re.compile(r"(obs|observation|data)? ?values?|valeurs?|wert|valore?
 # %% ../../../nbs/data/reader/axis.ipynb #154202e6
 _HAS_YEAR = (
     rf"(^|\D){YEAR}(\D|$)|^{YEAR}[01]\d([0-3]\d)?(\.0+)?$"
-    r"|^\d\d?\W\d\d?\W\d\d( |$)|\pL[\W\d]{0,4}\d\d$"  # or one of two digits
+    r"|^\d\d?\W\d\d?\W\d\d( |$)|[^\x00-@][\W\d]{0,4}\d\d$|FY"  # or one of two digits
+    r"|[\d元] ?年"  # or that of an era
 )
 
 
@@ -80,7 +82,7 @@ def make_page(sheet: Sheet, options: ReadOptions) -> Page:
     likely = ~readings.is_number | (size >= 1700) | (size < 13) & (size >= 1)
     likely[likely] = matches(texts.filter(likely), _HAS_YEAR)
     likely[likely] = ~matches(
-        texts.filter(likely), rf".{{45}}|^{YEAR}[.,]\d{{3,}}$|^[-+0][.,]|^-|^\d{{3,}}\.\d{{4}}$"
+        texts.filter(likely), rf".{{90}}|^{YEAR}[.,]\d{{3,}}$|^[-+0][.,]|^-|^\d{{3,}}\.\d{{4}}$"
     )
     found = pc.replace_substring_regex(texts.filter(likely), TIME, "").dictionary_encode()
     dates = map(parse_label, found.dictionary.to_pylist())
@@ -89,7 +91,9 @@ def make_page(sheet: Sheet, options: ReadOptions) -> Page:
     )
     years[likely] = distinct[found.indices.to_numpy()]
     short = ~readings.is_number & ~readings.missing & (years == 0)
-    short[short] = matches(texts.filter(short), r"^\D{0,12}(\d\d?\D{0,14})?$")
+    short[short] = matches(
+        texts.filter(short), r"^\D{0,12}(\d\d?\D{0,14}){0,2}$|^[^\d ]+ ?[-–] ?[^\d ]+$|^\w{1,10} \(\D*\)$"
+    )
     parts[short] = [period_part(text) for text in texts.filter(short).to_pylist()]
     return Page(sheet, readings, years, parts, options)
 
@@ -109,6 +113,12 @@ def _is_stray(page: Page, between: np.ndarray) -> bool:
     return bool(((between > 0) & (page.parts[between] == "") & ~page.readings.is_number[between]).any())
 
 
+def _heads_periods(page: Page, row: int, column: int) -> bool:
+    """Whether a year has several periods beside or below it, as in a table of just one year."""
+    parts = page.parts[page.sheet.codes[row : row + 4, column : column + 2]]
+    return bool(((parts == "Q") | (parts == "M")).sum(axis=0).max() > 2)
+
+
 def _axis(page: Page, column: int) -> Axis | None:
     codes = page.sheet.codes[:, column]
     rows = np.flatnonzero(page.years[codes])
@@ -124,9 +134,10 @@ def _axis(page: Page, column: int) -> Axis | None:
     headed = chosen or any(map(DATE_WORD.fullmatch, headings[: 2 if numeric else None]))
     vintage = any(map(VINTAGE_WORD.fullmatch, headings[:1]))
     aside = not headed and (vintage or any(map(_ASIDE_WORD.search, headings[:1])))
-    if not headed and (len(rows) < 2 or any(map(VALUE_WORD.fullmatch, headings[:1]))):
+    lone = len(rows) < 2 and not _heads_periods(page, rows[0], column)
+    if not headed and (lone or any(map(VALUE_WORD.fullmatch, headings[:1]))):
         return None
-    if numeric and not (headed or vintage) and np.mean(np.abs(np.diff(years)) <= 1) < 0.65:
+    if numeric and not (headed or vintage) and len(rows) > 1 and np.mean(np.abs(np.diff(years)) <= 1) < 0.65:
         return None
     only_years = len(distinct) == len(pd.unique(years)) and numeric
     rank = (chosen, not aside, headed and not only_years, headed or not numeric)

@@ -5,7 +5,6 @@
 # %% ../../../nbs/data/reader/cells.ipynb #19b3f44b
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
@@ -13,7 +12,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -23,6 +22,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from ...core.errors import DataError, DataWarning
+from .encodings import as_utf8
 
 # %% auto #0
 __all__ = []
@@ -43,7 +43,23 @@ class ReadOptions:
     separator: str | None = None
     encoding: str | None = None
     missing: Sequence[str] = ()
-    alone: bool = True  # the options cannot have been meant for another file
+    dash: str | None = None
+    weeks: str | None = None
+    fiscal_year_end: str | None = None
+    projections: bool | None = None
+    duplicates: str | None = None
+    alone: frozenset[str] = frozenset()  # the options that cannot have been meant for another file
+
+
+class _Mark(NamedTuple):
+    """What became of some rows and columns of a sheet."""
+
+    why: str
+    rows: Any
+    columns: Any
+
+
+READ, DATES, HEADINGS, LABELS = "values", "dates", "headings", "labels"  # any other mark means "left out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +72,8 @@ class Sheet:
     lines: np.ndarray  # for each row: its line in the file
     separator: str = ""
     transposed: bool = False
+    marks: list[_Mark] = field(default_factory=list)  # these two are the account that `mfnow inspect` shows
+    facts: dict[str, None] = field(default_factory=dict)
 
     def words(self, codes: Any) -> list[str]:
         return self.texts.take(np.asarray(codes, dtype=np.int64)).to_pylist()
@@ -69,6 +87,15 @@ class Sheet:
     def where(self, row: int, column: int) -> str:
         row, column = (column, row) if self.transposed else (row, column)
         return f"{self.source}, {'line' if self.separator else 'row'} {self.lines[row]}, column {column + 1}"
+
+    def mark(self, why: str, rows: Any = (), columns: Any = ()) -> None:
+        self.marks.append(_Mark(why, columns, rows) if self.transposed else _Mark(why, rows, columns))
+
+    def note(self, fact: str) -> bool:
+        """Add to the account, and say whether the fact is new, so that a warning can be given once."""
+        new = fact not in self.facts
+        self.facts[fact] = None
+        return new
 
     def flipped(self) -> Sheet:
         return replace(self, codes=self.codes.T, transposed=not self.transposed)
@@ -131,47 +158,6 @@ def padded_grid(source: str, codes: np.ndarray, widths: np.ndarray) -> np.ndarra
     grid = np.zeros((len(widths), width), np.int32)
     grid[np.arange(width) < widths[:, None]] = codes
     return grid
-
-# %% ../../../nbs/data/reader/cells.ipynb #1bdf242d
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _BOMS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:2000]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if zeros.count(0) > 0.6 * len(zeros):
-            return encoding
-    return None
-
-
-def _as_utf8(source: str, content: bytes, encoding: str | None) -> bytes:
-    if content.startswith(codecs.BOM_UTF8):
-        content, encoding = content.removeprefix(codecs.BOM_UTF8), None
-    if encoding := _marked_encoding(content) or encoding:
-        try:
-            return content.decode(encoding).encode()
-        except (UnicodeError, LookupError):
-            raise DataError(f"{source} is not {encoding} text. Name its encoding with encoding=.") from None
-    try:
-        content.decode()
-        return content
-    except UnicodeError:
-        text = content.decode(errors="surrogateescape").translate(_WINDOWS)
-    if spoilt := re.search(r"[^\x00-\xa0]{3,}|ƒ.ƒ|\w+[³¹¿¥£\ufffd][a-z]+", text[:100_000]):
-        warn_user(
-            f"{source} was read as Western Windows text, which gives {spoilt[0][:20]!r}. "
-            "If that is wrong, name its code page, as in encoding='cp1251'."
-        )
-    return text.encode()
 
 # %% ../../../nbs/data/reader/cells.ipynb #7260f385
 _NUMBER_LIKE = re.compile(r"\s*[-+(]?[\d.,][\d., '’\u00a0\u202f]*\W?[a-z]{0,3}\W?\s*")
@@ -264,13 +250,22 @@ def _blocks(source: str, content: bytes, separator: str) -> list[_Block]:
     return [_any_rows(source, content, separator)]
 
 
+_NOT_TABLES = {
+    rb"\s*<[!?h]": "a web page or XML",
+    rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
+    rb"%PDF": "a PDF document",
+    rb"([^\x00]{0,500}\x00){10}": "binary, in a format that mfnow does not read",
+}
+
+
 def text_sheet(source: str, title: str, content: bytes, options: ReadOptions) -> Sheet:
     """The cells of a delimited text file."""
-    content = _as_utf8(source, content, options.encoding)
-    if re.match(rb"\s*(<[!?h]|\{\s*\"|\[\s*[\[{]|%PDF)", content, re.I) or content.count(0, 0, 2000) > 10:
-        raise DataError(
-            f"{source} is not a table: a web page, perhaps. Download it as CSV, Excel or Parquet."
-        )
+    content, encoding, doubt = as_utf8(source, content, options.encoding)
+    for start, what in _NOT_TABLES.items():
+        if re.match(start, content, re.I):
+            raise DataError(f"{source} is not a table: it is {what}. Download it as CSV, Excel or Parquet.")
+    if doubt:
+        warn_user(doubt)
     separator = options.separator or _separator(content)
     blocks = _blocks(source, content, separator)
     codes, texts = encode([chunk for block in blocks for chunk in block.chunks])
@@ -283,6 +278,7 @@ def text_sheet(source: str, title: str, content: bytes, options: ReadOptions) ->
     heights = np.concatenate([block.heights if block.by_column else block.heights[:-1] for block in blocks])
     grid, lines = padded_grid(source, np.concatenate(in_order), widths), np.cumsum(heights) - heights + 1
     sheet = Sheet(source, title, grid, texts, np.zeros(len(texts), bool), lines, separator)
+    sheet.note(f"{encoding} text, separated by {separator!r}")
     swallowed = rf" \d{{4}}-[\dQ-]{{2,5}}{re.escape(separator)}-?\d"
     for row in np.flatnonzero(heights > 1)[:1000]:
         if any(re.search(swallowed, word) for word in sheet.words(grid[row])):

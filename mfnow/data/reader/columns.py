@@ -6,252 +6,27 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from ...core.errors import DataError
-from .axis import VALUE_WORD, VINTAGE_WORD
-from .cells import matches, warn_user
-from .dates import YEAR, parse_label, period_part, plain_text, read_dates
-from .headings import IDENTIFIER, column_names, column_transforms, table_name
-from mfnow.data.reader.layout import (
-    Table,
-    carried_down,
-    check_undated_rows,
-    column_dates,
-    combine_codes,
-    date_texts,
-    first_rows,
-)
+from .axis import VALUE_WORD
+from .cells import HEADINGS
+from .dates import add_months, plain_text
+from .grids import period_columns
+from .headings import column_names, column_transforms, distinct_names
+from .keys import check_series_count, column_roles, only_name, row_groups
+from .layout import Table
 from .numbers import Numbers
+from .row_dates import combine_codes
+from .undated import Projections, check_undated_rows
+from .vintages import heading_vintages, row_vintages
 
 # %% auto #0
 __all__ = []
 
 # %% ../../../nbs/data/reader/columns.ipynb #ed8615f6
-_MAX_SERIES = 20_000
-_FLAG_WORD = re.compile(
-    r"\b(flags?|status|statut|conf|comments?|remarks?|(foot)?notes?|footnote codes?|codes|terminated|"
-    r"realtime|updated?)\b"
-    r"|^obs (com|pre break)|^(value|wert) q$"
-)
-_SERIES_WORD = re.compile(
-    r"(series|(value )?variable|indicator)( ?(id|code|key|name))?|key|ticker|symbol|vector|name"
-)
-_KEY_WORD = re.compile(
-    rf"{IDENTIFIER.pattern}|(.* )?(name|variable|indicator|item|measure|subject|country|region|geo|area|"
-    r"location)"
-)
-
-
-def _is_flag(table: Table, column: int) -> bool:
-    sheet = table.page.sheet
-    return any(
-        _FLAG_WORD.search(plain_text(text)) for text in sheet.words(sheet.codes[table.head[-12:], column])
-    )
-
-
-def _roles(table: Table) -> tuple[list[int], list[int]]:
-    """The columns of values, and the columns of labels."""
-    sheet, readings = table.page.sheet, table.page.readings
-    columns = [column for column in table.columns if column not in table.other_dates]
-    codes = sheet.block(table.rows, columns)
-    numbers, filled = readings.is_number[codes].sum(axis=0), (~readings.missing[codes]).sum(axis=0)
-    if sheet.transposed:
-        below = [(c, count, total) for c, count, total in zip(columns, numbers, filled) if c > table.column]
-        return [c for c, count, total in below if count or total > 2 and _starts_with_digits(table, c)], []
-    most = np.bincount(combine_codes(table.days, table.kinds.view(np.int32))).max()
-    long = 2 * len(pd.unique(table.days)) <= len(table.days) + 1 and most > 1
-    headings = [plain_text(table.heading(column)) for column in columns]
-    headed = [
-        column
-        for column, text, count in zip(columns, headings, numbers)
-        if count and VALUE_WORD.fullmatch(text)
-    ]
-    values: list[int] = []
-    labels: list[int] = []
-    for column, heading, count, total in zip(columns, headings, numbers, filled):
-        mostly = 2 * count > total
-        if not mostly and _is_flag(table, column) or _is_row_counter(table, column, heading):
-            continue
-        if len(headed) == 1:
-            is_value = column in headed or mostly and len(pd.unique(table.cells(column))) > most
-        elif long and total and (not mostly or IDENTIFIER.fullmatch(heading)):
-            is_value = column in headed
-        else:
-            is_value = count or (
-                _starts_with_digits(table, column) if total else heading and not _KEY_WORD.fullmatch(heading)
-            )
-        (values if is_value else labels).append(column)
-    return values, labels
-
-# %% ../../../nbs/data/reader/columns.ipynb #71bf63af
-def _is_row_counter(table: Table, column: int, heading: str) -> bool:
-    if column > table.column or not re.fullmatch(r"|unnamed 0|index|row|no|n|x|id|obs", heading):
-        return False
-    counts = table.page.readings.point[table.cells(column)]
-    return bool((counts % 1 == 0).all() and (not heading or (np.abs(np.diff(counts)) == 1).all()))
-
-
-def _starts_with_digits(table: Table, column: int) -> bool:
-    distinct = pd.unique(table.cells(column))
-    return len(distinct) > 1 and matches(table.page.sheet.texts.take(distinct), r"^\W?\d").mean() > 0.5
-
-# %% ../../../nbs/data/reader/columns.ipynb #8127eecf
-def _folded(table: Table, column: int) -> np.ndarray:
-    """A column's codes, with each spelling replaced by the commonest of those that differ only in case."""
-    numbered, distinct = pd.factorize(table.cells(column))
-    lower = [word.casefold() for word in table.page.sheet.words(distinct)]
-    commonest = {lower[at]: distinct[at] for at in np.argsort(-np.bincount(numbered), kind="stable")[::-1]}
-    return np.array([commonest[word] for word in lower])[numbered]
-
-# %% ../../../nbs/data/reader/columns.ipynb #b542851b
-def _keys(table: Table, labels: list[int], moments: np.ndarray) -> dict[int, np.ndarray]:
-    """The codes of the key columns. `moments` numbers the distinct dates, or pairs of date and vintage."""
-    varying = {}
-    for column in labels:
-        cells = table.cells(column)
-        if 2 * np.count_nonzero(cells) <= len(cells):  # a flag, or a key written once for all its rows
-            merged_cells = cells[0] and _KEY_WORD.fullmatch(plain_text(table.heading(column)))
-            cells = carried_down(cells, cells > 0) if merged_cells else cells[:1]
-        if cells.min() != cells.max():
-            varying[column] = cells
-    if not varying:
-        return {}
-    groups = combine_codes(*varying.values())
-    firsts = first_rows(groups)
-    small = {column: cells[firsts] for column, cells in varying.items()}
-
-    def merged(keys: dict[int, np.ndarray]) -> np.ndarray:
-        return combine_codes(np.zeros(len(firsts), int), *keys.values())
-
-    def slots(keys: dict[int, np.ndarray]) -> int:
-        return len(pd.unique(merged(keys)[groups] * (moments.max() + 1) + moments))
-
-    def suffices(keys: dict[int, np.ndarray], by_dates: bool) -> bool:
-        return merged(keys).max() == merged(small).max() or by_dates and slots(keys) == needed
-
-    needed, headings = slots(small), {column: plain_text(table.heading(column)) for column in small}
-    # Series of different frequencies may share no date, but "value" says that the table is long.
-    apart = needed == moments.max() + 1 >= 3 * len(firsts)
-    apart = apart and any(VALUE_WORD.fullmatch(plain_text(table.heading(column))) for column in table.columns)
-    folded = {column: _folded(table, column)[firsts] for column in small if len(firsts) <= _MAX_SERIES}
-    small = folded if folded and suffices(folded, True) else small
-    for column in sorted(small, key=lambda column: (bool(_KEY_WORD.fullmatch(headings[column])), -column)):
-        others = {other: cells for other, cells in small.items() if other != column}
-        is_key = _KEY_WORD.fullmatch(headings[column]) or apart and "source" not in headings[column]
-        small = others if suffices(others, not is_key) else small
-    for column in (column for column in varying if IDENTIFIER.fullmatch(headings[column])):
-        alone = {column: folded.get(column, varying[column][firsts])}
-        if len(small) > 1 and merged(alone).max() == merged(small).max() == merged(small | alone).max():
-            small = alone
-    return {column: cells[groups] for column, cells in small.items()}
-
-# %% ../../../nbs/data/reader/columns.ipynb #92c8ac9d
-def _groups(table: Table, labels: list[int], moments: np.ndarray) -> list[tuple[str, np.ndarray]]:
-    """Each combination of keys: its name, and its positions among the table's rows."""
-    sheet, keys = table.page.sheet, _keys(table, labels, moments)
-    groups = combine_codes(np.zeros(len(moments), int), *keys.values())
-    firsts = first_rows(groups)
-    check_series_count(sheet.source, len(firsts))
-    for column in (column for column in labels if column not in keys):
-        cells = table.cells(column)
-        if (cells != cells[firsts][groups]).any() and not _same_but_for_case(table, column, firsts, groups):
-            warn_user(
-                f"{sheet.source}: column {column + 1} ({table.heading(column)}) was left out: it holds "
-                "labels or text."
-            )
-    for column, cells in keys.items():
-        if IDENTIFIER.fullmatch(plain_text(table.heading(column))) and len(keys) == 1 and not cells.all():
-            where = sheet.where(table.rows[cells.argmin()], column)
-            raise DataError(f"{where}: the row names no series. Complete it or remove it.")
-    names = [
-        ".".join(filter(None, parts))
-        for parts in zip(*(sheet.words(cells[firsts]) for cells in keys.values()))
-    ]
-    return list(
-        zip(names or [""], np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1]))
-    )
-
-
-def _same_but_for_case(table: Table, column: int, firsts: np.ndarray, groups: np.ndarray) -> bool:
-    folded = _folded(table, column)
-    return bool((folded == folded[firsts][groups]).all())
-
-
-def check_series_count(source: str, count: int) -> None:
-    """Refuse a file with more series than the limit."""
-    if count > _MAX_SERIES:
-        raise DataError(f"{source} holds {count:,} series, and the limit is {_MAX_SERIES:,}. Export fewer.")
-
-# %% ../../../nbs/data/reader/columns.ipynb #7d36c7b1
-def last_day(days: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-    """The last day of the period of each kind that starts on each day."""
-    if (kinds == "D").all():
-        return days
-    months = np.select([kinds == kind for kind in "MQHY"], [1, 3, 6, 12])
-    after = (
-        (days.astype("datetime64[D]").astype("datetime64[M]") + months).astype("datetime64[D]").astype(int)
-    )
-    return np.where(months > 0, after - 1, days)
-
-
-def _row_vintages(table: Table, values: list[int]) -> np.ndarray | None:
-    for column in table.other_dates:
-        heading, cells = plain_text(table.heading(column)), table.cells(column)
-        if VINTAGE_WORD.fullmatch(heading) and ("vintage" in heading or len(pd.unique(cells[cells > 0])) > 1):
-            codes = table.page.sheet.codes[:, column].copy()
-            empty = table.page.readings.missing[table.page.sheet.block(table.rows, [column, *values])].all(
-                axis=1
-            )
-            codes[table.rows[empty]] = cells[~empty][:1]  # a period not yet published needs no vintage
-            written = date_texts(table.page, [("", codes)])
-            return last_day(*column_dates(table.page, column, table.rows, written))
-    return None
-
-# %% ../../../nbs/data/reader/columns.ipynb #02ef16c0
-def _heading_vintages(table: Table, names: dict[int, str]) -> dict[int, tuple[str, int]]:
-    """For the columns that are vintages: the name of the series, and the day."""
-    found = {}
-    for column, name in names.items():
-        if (
-            getattr(parse_label(name), "kind", "Y") != "Y"
-            and not name.isdigit()
-            or re.fullmatch(rf"{YEAR}\d{{4}}", name)
-        ):
-            found[column] = ("", name)
-        elif split := re.fullmatch(
-            rf"(.+?)(?:_| (?=\d{{8}}))({YEAR}-?\d\d-?\d\d)|([A-Za-z]+)(\d\d[QM]\d\d?)", name
-        ):
-            found[column] = (split[1], split[2]) if split[1] else (split[3], split[4])
-    stems = Counter(stem for stem, _ in found.values())
-    found = {
-        c: (stem, text)
-        for c, (stem, text) in found.items()
-        if parse_label(text) and (stems[stem] > 1 or len(text) > 7)
-    }
-    if not found:
-        return {}
-    columns, sheet = list(found), table.page.sheet
-    texts = [text for _, text in found.values()]
-    days = last_day(
-        *read_dates(texts, table.page.options.dayfirst, lambda at: sheet.where(table.head[-1], columns[at]))
-    )
-    early = table.page.readings.is_number[sheet.block(table.rows, columns)] * np.sign(
-        table.days[:, None] - days
-    )
-    if early.sum() > 0:
-        raise DataError(
-            f"{sheet.source} has dates both down and across, and most values come after their column's date. "
-            "For vintages, put the periods down the first column and the publication dates across."
-        )
-    return {column: (found[column][0], int(day)) for column, day in zip(columns, days)}
-
-# %% ../../../nbs/data/reader/columns.ipynb #eef70479
 @dataclass(frozen=True, eq=False)
 class Piece:
     name: str
@@ -264,84 +39,59 @@ class Piece:
     vintages: np.ndarray | None = None
     snapshot: bool = False  # one whole vintage of the series
     transform: str | None = None
-
-
-def _year_by_period(table: Table, names: dict[int, str]) -> dict[int, tuple[int, str]]:
-    """If rows are years and columns are periods: for each of those, its months from January and its kind."""
-    if (table.kinds != "Y").any():
-        return {}
-    parts = {column: period_part(name) for column, name in names.items()}
-    for kind, full in (("M", 12), ("Q", 4)):
-        columns = [column for column, part in parts.items() if part == kind]
-        named = [column for column in columns if names[column].isalpha() or names[column][0] in "Qq"]
-        if (
-            len(columns) >= full or len(named) > 2
-        ) and "Q5" not in names.values():  # those would be quintiles
-            months = [getattr(parse_label(f"2001 {names[column]}"), "month", 1) - 1 for column in columns]
-            if months != sorted(months):
-                raise DataError(
-                    f"{table.page.sheet.source}: the columns run from {names[columns[0]]} to "
-                    f"{names[columns[-1]]}, so their calendar years are not known. Give each value its full "
-                    "date."
-                )
-            if others := [name for column, name in names.items() if column not in columns]:
-                warn_user(
-                    f"{table.page.sheet.source}: the columns {others} were left out: they are not periods of "
-                    "the year."
-                )
-            return {column: (month, kind) for column, month in zip(columns, months)}
-    return {}
+    projected: np.ndarray | None = None
 
 
 _SAYS_NOTHING = re.compile(r"(?i)amount|level|val|obs|observation|data|number|figure|close|price|[vxy]")
 
 
-def _only_name(table: Table, labels: list[int]) -> str:
-    """The name of a table's only series, when its column is just "value"."""
-    for word in (_SERIES_WORD, IDENTIFIER):
-        for column in labels:
-            if (
-                word.fullmatch(plain_text(table.heading(column)))
-                and (cells := _folded(table, column))[0]
-                and (cells == cells[0]).all()
-            ):
-                return table.page.sheet.words(cells[:1])[0]
-    return table_name(table)
+def _named_columns(table: Table, values: list[int], keyed: bool) -> tuple[dict[int, str], dict, dict]:
+    """Each column's name, or "" for none; and the columns that are periods of the year, or vintages."""
+    grid = period_columns(table, values)
+    found, rows = ([""] * len(values), grid.rows) if grid else column_names(table, values)
+    check_undated_rows(table, values, rows)
+    table.page.sheet.mark(HEADINGS, rows if rows or table.heading_row is None else [table.heading_row])
+    if grid:
+        return grid.names, grid.periods, {}
+    names = dict(zip(values, found))
+    published = heading_vintages(table, names)
+    plain = distinct_names(table, {c: name for c, name in names.items() if c not in published}, rows)
+    names |= plain | {column: name for column, (name, _) in published.items()}
+    lone = keyed and len(values) == 1 and _SAYS_NOTHING.fullmatch(found[0])
+    return (
+        {c: "" if lone or VALUE_WORD.fullmatch(plain_text(n)) else n for c, n in names.items()},
+        {},
+        published,
+    )
 
-# %% ../../../nbs/data/reader/columns.ipynb #3dfafd40
+# %% ../../../nbs/data/reader/columns.ipynb #71bf63af
 def table_pieces(table: Table) -> Iterator[Piece]:
     """The series in a table, or their parts where they are spread over columns."""
-    page, (values, labels) = table.page, _roles(table)
+    page, projections = table.page, Projections(table)
+    values, labels = column_roles(table, projections.column)
     if not values:
         return
     check_series_count(page.sheet.source, len(values))
-    vintages = _row_vintages(table, values)
+    vintages = row_vintages(table, values)
     moments = combine_codes(table.days, table.kinds.view(np.int32), *([] if vintages is None else [vintages]))
-    groups = _groups(table, labels, moments)
+    groups = row_groups(table, labels, moments)
     if len(groups) == len(table.rows) > 1 and groups[0][0] and table.other_dates:
         return  # a catalogue: a row per series, with its first and last dates
     check_series_count(page.sheet.source, len(values) * len(groups))
-    check_undated_rows(table, values)
-    names = dict(zip(values, column_names(table, values)))
-    periods, published = _year_by_period(table, names), _heading_vintages(table, names)
-    transforms = column_transforms(table, values)
+    page.sheet.mark("no value was taken from it", columns=values)
+    names, periods, published = _named_columns(table, values, bool(groups[0][0]))
+    transforms, fallback = column_transforms(table, values), only_name(table, labels)
     numbers = Numbers(page.sheet, page.readings, table.rows, values, page.options)
-    names |= dict.fromkeys(periods, "") | {column: name for column, (name, _) in published.items()}
-    lone = _SAYS_NOTHING.fullmatch(names[values[0]]) and len(values) == 1 and groups[0][0]
-    names = {c: "" if lone or VALUE_WORD.fullmatch(plain_text(name)) else name for c, name in names.items()}
-    only_name = _only_name(table, labels)
     for key, at in groups:
         rows, days, kinds = table.rows[at], table.days[at], table.kinds[at]
-        for column in periods or values:
-            name = ".".join(filter(None, (names[column], key))) or only_name
-            piece = Piece(name, table, numbers, column, rows, days, kinds, transform=transforms.get(column))
+        own_vintages = None if vintages is None else vintages[at]
+        for column, name in names.items():
+            name = ".".join(filter(None, (name, key))) or fallback
+            extras = (own_vintages, False, transforms.get(column), projections.among(at, column))
+            piece = Piece(name, table, numbers, column, rows, days, kinds, *extras)
             if periods:
                 shift, kind = periods[column]
-                months = days.astype("datetime64[D]").astype("datetime64[M]") + shift
-                yield replace(
-                    piece, days=months.astype("datetime64[D]").astype(int), kinds=np.full(len(rows), kind)
-                )
+                piece = replace(piece, days=add_months(days, shift), kinds=np.full(len(rows), kind))
             elif column in published:
-                yield replace(piece, vintages=np.full(len(rows), published[column][1]), snapshot=True)
-            else:
-                yield piece if vintages is None else replace(piece, vintages=vintages[at])
+                piece = replace(piece, vintages=np.full(len(rows), published[column][1]), snapshot=True)
+            yield piece

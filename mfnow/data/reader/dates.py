@@ -8,9 +8,9 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,20 +21,23 @@ __all__ = []
 
 # %% ../../../nbs/data/reader/dates.ipynb #af9c0dbc
 _MONTH_NAMES = [
-    "january janvier januar janner enero gennaio janeiro januari",
-    "february fevrier februar febrero febbraio fevereiro februari",
-    "march mars marz maerz mrz marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juin juni junio giugno junho",
-    "july juillet juli julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october octobre oktober octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december decembre dezember diciembre dicembre dezembro",
+    "january janvier januar janner enero gennaio janeiro januari январь января",
+    "february fevrier februar febrero febbraio fevereiro februari февраль февраля",
+    "march mars marz maerz mrz marzo marco maart mrt marts maret mart март марта",
+    "april avril abril aprile апрель апреля",
+    "may mai mayo maggio maio mei maj mayıs mayis маи мая",
+    "june juin juni junio giugno junho июнь июня",
+    "july juillet juli julio luglio julho июль июля",
+    "august aout agosto augustus augusti agustus agustos август августа",
+    "september septembre septiembre setiembre settembre setembro сентябрь сентября",
+    "october octobre oktober octubre ottobre outubro октябрь октября",
+    "november novembre noviembre novembro ноябрь ноября",
+    "december decembre dezember diciembre dicembre dezembro desember декабрь декабря",
 ]
-_MONTH_OF = {
+# Cut short, these would be everyday words and codes.
+_WHOLE_NAMES = {"ocak": 1, "subat": 2, "nisan": 4, "haziran": 6, "temmuz": 7, "eylul": 9, "ekim": 10}
+_WHOLE_NAMES |= {"kasım": 11, "kasim": 11, "aralık": 12, "aralik": 12}
+_MONTH_OF = _WHOLE_NAMES | {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
@@ -42,22 +45,65 @@ _MONTH_OF = {
     if name[:length] != "jui"
 }
 _UNITS = {
-    "Q": "q t k kv qtr quarter quart quartal trim trimestre kwartaal vj 季度 분기",
+    "Q": "q t k kv kw qr qtr quarter quart quartal trim trimestre kwartaal kvartal vj "
+    "кв квартал 季 季度 四半期 분기",
     "M": "m mm month monat mois mes",
     "W": "w wk week",
-    "H": "h s half semester semestre halbjahr",
-    "A": "annual year yr jahr a",
+    "H": "h s half sem semester semestre halbjahr hj",
+    "A": "annual anual annuel annuale year yr jahr a ano annee год 全年 연간",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_ORDINALS = {
+    word: str(number)
+    for number, words in enumerate(
+        [
+            "first premier primer 一",
+            "second deuxieme segundo 二",
+            "third troisieme tercer 三",
+            "fourth quatrieme cuarto 四",
+        ],
+        1,
+    )
+    for word in words.split()
+}
 _FILLER = re.compile(
-    r"(?<![a-z])(st|nd|rd|th|er|e|eme|o|de|of|[pr]|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b"
-    r"|[年月日第년월일]"
+    r"(?<![a-z])(st|nd|rd|th|er|e|eme|o|de|of|to|cy|[pr]|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b"
+    r"|(?<!全)年|[日第년일]|(?<!四半)期|\bг\b"
 )
+MONTHS = [names[:3].upper() for names in _MONTH_NAMES]
 YEAR = r"(?:1[7-9]|2[01])\d\d"
 TIME = r"(?i)[T ,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?$"
 
 # %% ../../../nbs/data/reader/dates.ipynb #5812acf1
+_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}
+_SPELLINGS: list[tuple[re.Pattern, Any]] = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        (TIME, ""),
+        (rf"^{YEAR}-\d\d-\d\d(?:/| [-–] | to )(?={YEAR}-\d\d-\d\d$)", ""),  # a week, from and to
+        (rf"^({YEAR}) \[YR\1\]$|^[XYFD]({YEAR})", r"\1\2"),
+        (r"^(\d{4,8})\.0+$|(?<=..{3}) ?[(\[]\w[)\]]$", r"\1"),
+        (rf"^({YEAR})(\d\d)(\d\d)?$", r"\1 \2 \3"),
+        (r"(?<=[a-z]{3})[PR]$", ""),
+        (r"^[TQtq]([1-4])(\d\d)$", r"Q\1 \2"),
+        (rf"^({YEAR}[^/\d]+|)([1-4])/4(?!\W?\d)(?: ?분기)?", r"\1 Q\2 "),
+        (rf"^({YEAR}[^/\d]+)([12])/2(?!\W?\d)", r"\1 H\2 "),
+        (rf"^({YEAR}[^-\d]+|)(?=1- ?3|4- ?6|7- ?9|10-12)(\d+)- ?(\d+)\.?$", r"\1 M\2 M\3"),
+        (
+            rf"({'|'.join(_ERAS)}) ?(\d+|元) ?(?=年)",
+            lambda era: str(_ERAS[era[1]] + int(era[2].replace("元", "1"))),
+        ),
+        (r"[一二三四](?= ?(?:[-至]|季))", lambda word: _ORDINALS[word[0]]),
+        (r"上半年|상반기", " H1 "),
+        (r"下半年|하반기", " H2 "),
+        (r"(?<!\d)(\d\d?) ?[月월]? ?[-–—~〜至] ?(\d\d?) ?[月월]", r" M\1 M\2 "),
+        (r"(?<!\d)(\d) ?[-–—~至] ?(\d) ?(?:季度?|분기)", r" Q\1 Q\2 "),
+        (r"(?<!\d)(\d\d?) ?[月월]份?", r" M\1 "),
+    ]
+]
+
+# %% ../../../nbs/data/reader/dates.ipynb #b40d469b
 def plain_text(text: str) -> str:
     """Lower case, without accents, and with single spaces for all punctuation."""
     if not text.isascii():
@@ -67,11 +113,11 @@ def plain_text(text: str) -> str:
 
 
 def _shape(text: str) -> tuple[str, list[int]]:
-    text = re.sub(rf"^({YEAR}) \[YR\1\]$|^[XYFD]({YEAR})", r"\1\2", re.sub(TIME, "", text))
-    text = re.sub(r"^(\d{4,8})\.0+$|(?<=..{3}) ?[(\[]\w[)\]]$", r"\1", text)
-    text = re.sub(rf"^({YEAR})(\d\d)(\d\d)?$", r"\1 \2 \3", text)
+    for pattern, replacement in _SPELLINGS:
+        text = pattern.sub(replacement, text)
     shape, numbers = "", []
     for token in re.findall(r"[0-9]+|[^\s0-9]+", _FILLER.sub(" ", plain_text(text))):
+        token = _ORDINALS.get(token, token) if re.search("(?i)qu|trim|half|sem", text) else token
         if token.isascii() and token.isdigit():
             shape += "n" if len(token) <= 2 else "Y" if re.fullmatch(YEAR, token) else "?"
             numbers.append(int(token[:4]))
@@ -80,11 +126,11 @@ def _shape(text: str) -> tuple[str, list[int]]:
             numbers.append(_MONTH_OF.get(token) or _ROMAN[token])
         else:
             shape += _UNIT_OF.get(token, "?")
-    return re.sub("QR|RQ|R", "Qn", shape), numbers
+    return re.sub("QR|RQ|R", "Qn", shape.replace("RR", "?").replace("RH", "nH")), numbers
 
-# %% ../../../nbs/data/reader/dates.ipynb #b40d469b
+# %% ../../../nbs/data/reader/dates.ipynb #157a911a
 class _Date(NamedTuple):
-    kind: str  # D, M, Q, H or Y; "?" if day and month may be swapped; "n" for a month or a quarter
+    kind: str  # D, M, Q, H, Y; C for January to `month`; "?" if day and month may swap; "n" for M or Q
     year: int  # below 100 if it had two digits
     month: int = 1
     day: int = 1
@@ -106,17 +152,30 @@ _SHAPES = {
 }
 
 
-@lru_cache(maxsize=1 << 16)
-def parse_label(text: str) -> _Date | None:
-    """What a text says on its own, if it is a date."""
-    if iso := re.fullmatch(rf"({YEAR})-(\d\d)-(\d\d)", text):
-        return _Date("D", *map(int, iso.groups()))
+_SPANS = {"NNY": 1, "YNN": 1, "YMnMn": 1, "QnQnY": 3, "YQnQn": 3}  # the months in each one's unit
+
+
+def _span(shape: str, numbers: list[int]) -> _Date | None:
+    """Several months or quarters, as in Jan-Mar 2020."""
+    year, first, last = numbers if shape[0] == "Y" else (numbers[2], *numbers[:2])
+    first, last = (first - 1) * _SPANS[shape] + 1, last * _SPANS[shape]
+    if not first < last <= 12:
+        return None
+    if first == 1:
+        return _Date("C", year, last)
+    kind = {(4, 6): "Q", (7, 9): "Q", (10, 12): "Q", (7, 12): "H"}.get((first, last))
+    return _Date(kind, year, first) if kind else None
+
+
+def _calendar_date(text: str) -> _Date | None:
+    if counted := re.fullmatch(rf"({YEAR}) J(\d{{1,3}})", text):  # a day of the year
+        when = date(int(counted[1]), 1, 1) + timedelta(int(counted[2]) - 1)
+        return _Date("D", when.year, when.month, when.day) if when.year == int(counted[1]) else None
     shape, numbers = _shape(text)
-    if shape in ("NNY", "YNN"):  # Jan-Mar 2020
-        first, last = (number for number in numbers if number <= 12)
-        return _Date("Q", max(numbers), first) if last % 3 == 0 and last == first + 2 else None
+    if shape in _SPANS:
+        return _span(shape, numbers)
     if shape == "nQn":  # 1Q20 or 20Q1
-        shape = "Qnn" if text[1].isalpha() else "YQn"
+        shape = "Qnn" if text[1:2].isalpha() else "YQn"
     if shape not in _SHAPES or (shape in ("nnn", "Nn", "nMn") and not re.search(r"\d\d$|^\d\dM", text)):
         return None
     kind, *order = _SHAPES[shape]
@@ -133,14 +192,80 @@ def parse_label(text: str) -> _Date | None:
         _Date(str(kind), year, month, day) if 1 <= (min(month, day) if kind == "?" else month) <= 12 else None
     )
 
+# %% ../../../nbs/data/reader/dates.ipynb #1b35b121
+PROJECTED = (
+    r"(?i)\b(forecast|fcst|proj|progn|previs|prévis|outlook|target|budget|plan)"
+    r"|[\d\s(\[]f[)\]]?$|予測|预测|전망"
+)
+STATUS = r"(?i)\b(adv|prel|prov|rev|flash|final|est|actual|vorl)\w*|速報|確報|잠정|[\d\s(\[]e[)\]]?$"
+_REMARK = re.compile(
+    r"(?i)(?<=[\w*.]) ?[(\[][^\W\d][^\d()\[\]]+[)\]]\W*$|(?<=\d) ?[ef]$"
+    r"|[ ,:-]+((first|second|third|adv|prel|prov|rev|flash|final|est|actual|forecast|proj)[a-z.]* ?)+$"
+)
+_PART_OF_PERIOD = re.compile(r"\b(half|(quarter|month|week|day)s?|to date|ytd|partial|so far|cumul\w*)\b|累")
+_FISCAL_YEARS = [
+    ("start", re.compile(rf"(?i)(?<![\d/.-])(?:FY ?)?({YEAR}) ?[-/–] ?(\d\d|{YEAR})(?!\d|[/.-]\d)")),
+    ("start", re.compile(r"(?i)FY ?(\d\d)[-/–](\d\d)(?!\d)")),
+    ("end", re.compile(rf"(?i)FY ?'?({YEAR}|\d\d)(?!\d)")),
+    ("end", re.compile(rf"(?i)({YEAR}) ?(?:FY|年度)")),
+]
+
+
+def _full_years(years: np.ndarray) -> np.ndarray:
+    limit = date.today().year + 10
+    return np.where(years < 100, limit - (limit - years) % 100, years)
+
+
+def split_remark(text: str) -> tuple[str, str]:
+    """A label without its remark, and the remark."""
+    if not (found := _REMARK.search(text)):
+        return text, ""
+    words = plain_text(found[0])
+    if _PART_OF_PERIOD.search(words) or not _MONTH_OF.keys().isdisjoint(words.split()):
+        return text, ""
+    return text[: found.start()], found[0].strip()
+
+
+def split_fiscal(text: str) -> tuple[str, str]:
+    """A label with a plain year for its fiscal one, and whether that is the "start" or the "end"; else ""."""
+    for named_by, pattern in _FISCAL_YEARS:
+        if found := pattern.search(text):
+            year = int(_full_years(np.array(int(found[1]))))
+            if named_by == "end" or int(found[2]) % 100 == (year + 1) % 100:
+                return f"{text[: found.start()]} {year} {text[found.end() :]}".strip(), named_by
+    return text, ""
+
+# %% ../../../nbs/data/reader/dates.ipynb #fc67f0de
+@lru_cache(maxsize=1 << 16)
+def parse_label(text: str, fiscal: bool = True) -> _Date | None:
+    """What a text says on its own, if it is a date."""
+    if iso := re.fullmatch(rf"({YEAR})-(\d\d)-(\d\d)", text):
+        return _Date("D", *map(int, iso.groups()))
+    if text.startswith("#"):  # a row that was commented out
+        return None
+    if found := _calendar_date(text):
+        return found
+    bare, remark = split_remark(text)
+    if remark and (found := _calendar_date(bare)):
+        return found
+    bare, named_by = split_fiscal(bare)
+    found = _calendar_date(bare) if fiscal and named_by else None
+    return found if found and found.kind in "YHQMC" else None
+
 
 def period_part(text: str) -> str:
     """The kind of period, if the text is one that lacks its year, as "Feb" and "Q2" do. Else ""."""
-    shape = _shape(text)[0]
-    found = parse_label(f"2001 {text}") if shape in ("N", "Qn", "nQ", "Mn", "Hn", "nH", "Wn", "A") else None
-    return found.kind if found else ""
+    shape = _shape(split_remark(text)[0])[0]
+    is_part = shape in ("N", "Qn", "nQ", "Mn", "Hn", "nH", "Wn", "A") or f"Y{shape}" in _SPANS
+    found = parse_label(f"2001 {text}") if is_part else None
+    return found.kind.replace("C", "Q" if found.month == 3 else "C") if found else ""
 
-# %% ../../../nbs/data/reader/dates.ipynb #1b35b121
+
+def names_month(text: str) -> bool:
+    """Whether a label gives a month of the calendar by its name."""
+    return "N" in _shape(text)[0] or "月" in text or "월" in text
+
+# %% ../../../nbs/data/reader/dates.ipynb #7e8a3d8e
 _Where = Callable[[int], str]  # from the position of a text to its place in the file
 
 
@@ -151,11 +276,6 @@ def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> np.ndarray
     return np.where(
         (months >= 1) & (months <= 12) & (day.astype(month.dtype) == month), day.astype(int), np.nan
     )
-
-
-def _full_years(years: np.ndarray) -> np.ndarray:
-    limit = date.today().year + 10
-    return np.where(years < 100, limit - (limit - years) % 100, years)
 
 
 def _day_is_first(
@@ -184,19 +304,33 @@ def _day_is_first(
         )
     return said is not False
 
-# %% ../../../nbs/data/reader/dates.ipynb #fc67f0de
+# %% ../../../nbs/data/reader/dates.ipynb #1cf4ac0c
 def _bare_periods(
     texts: list[str], years: np.ndarray, places: np.ndarray, beside_years: bool
 ) -> tuple[str, np.ndarray]:
     """The kind and the first months of dates such as 2020:1. Month 0 makes them unreadable."""
-    fiscal_years = len(texts) > 1 and (places == (years + 1) % 100).all()  # 2010-11, 2011-12
-    if fiscal_years or beside_years and not re.search(r"\d\d\W*$", texts[0][4:]):  # a fraction or a footnote
+    if beside_years and not re.search(r"\d\d\W*$", texts[0][4:]):  # a fraction or a footnote
         return "M", 0 * places
     if places.max() == 4 and np.ptp(years) and np.median(np.diff(np.unique(4 * years + places))) == 1:
         return "Q", 3 * places - 2
     if any(re.fullmatch(r"\d{4}\.0\d", text) for text in texts):  # then 2020.1 is 2020.10
         return "M", np.where([text.endswith(".1") for text in texts], 10, places)
     return "M", places
+
+
+def _settle_spans(kinds: np.ndarray, months: np.ndarray) -> None:
+    """Turn the spans from January into quarters, halves and years where the other dates are such."""
+    ends = set(months[kinds == "C"].tolist())
+    running = ends - {3, 6, 12} or 6 in ends and 3 in ends and "Q" not in kinds
+    for end, kind in ((3, "Q"), (6, "H"), (12, "Y")):
+        if not running or end == 3 and (months[kinds == "Q"] > 1).any():
+            spans = (kinds == "C") & (months == end)
+            kinds[spans], months[spans] = kind, 1
+
+
+def _are_split_years(texts: Sequence[str]) -> bool:
+    """Whether the labels are years such as 2010-11 and 2011-12, which alone would be months."""
+    return len(texts) > 1 and all(split_fiscal(text)[1] for text in texts)
 
 
 def _doubt(kinds: np.ndarray, written: np.ndarray, months: np.ndarray, days: np.ndarray) -> str:
@@ -220,7 +354,7 @@ def _doubt(kinds: np.ndarray, written: np.ndarray, months: np.ndarray, days: np.
         return "may be a day without its year. Write years with four digits."
     return "is of no clear century. Write years with four digits." if np.ptp(years) == 99 else ""
 
-# %% ../../../nbs/data/reader/dates.ipynb #1eea7d85
+# %% ../../../nbs/data/reader/dates.ipynb #1ee61726
 def read_dates(texts: Sequence[str], dayfirst: bool | None, where: _Where) -> tuple[np.ndarray, np.ndarray]:
     """The first day and the kind of period of each of a column's distinct dates."""
     dates = [parse_label(text) or _Date("D", 1970, 0) for text in texts]
@@ -233,17 +367,52 @@ def read_dates(texts: Sequence[str], dayfirst: bool | None, where: _Where) -> tu
         among, fields = [texts[at] for at in loose], (years[loose], days[loose], months[loose])
         if not _day_is_first(among, *fields, dayfirst, lambda at: where(loose[at])):
             days[loose], months[loose] = months[loose], days[loose]
+    if "n" in kinds and _are_split_years([text for text, kind in zip(texts, kinds) if kind in "nY"]):
+        months[kinds == "n"], kinds[kinds == "n"] = 1, "Y"
     if bare := np.flatnonzero(kinds == "n").tolist():
         among, beside_years = [texts[at] for at in bare], (kinds == "Y").sum() >= len(bare)
         kinds[bare], months[bare] = _bare_periods(among, years[bare], months[bare], beside_years)
+    _settle_spans(kinds, months)
     found = _days(years, months, days)
     if np.isnan(found).any():
         at = int(np.isnan(found).argmax())
         raise unreadable(where(at), texts[at])
     return found.astype(np.int64), np.where(kinds == "?", "D", kinds)
 
+# %% ../../../nbs/data/reader/dates.ipynb #b962b77c
+def add_months(days: np.ndarray, months: Any) -> np.ndarray:
+    """The first day of the month that lies some months after each day's."""
+    return (
+        (days.astype("datetime64[D]").astype("datetime64[M]") + months)
+        .astype("datetime64[D]")
+        .astype(np.int64)
+    )
+
+
+def month_numbers(days: np.ndarray) -> np.ndarray:
+    """Each day's month, counted from January 1970."""
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def last_day(days: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """The last day of the period of each kind that starts on each day."""
+    if (kinds == "D").all():
+        return days
+    months = np.select([kinds == kind for kind in "MCQHY"], [1, 1, 3, 6, 12])
+    return np.where(months > 0, add_months(days, months) - 1, days)
+
+
+def period_in_words(day: int, kind: str) -> str:
+    """The period that starts on a day, written so that no one can misread it."""
+    first, last = (
+        np.datetime64(int(each), "D").item() for each in (day, last_day(np.array(day), np.array(kind)))
+    )
+    if kind in "DM":
+        return f"{first.day} " * (kind == "D") + f"{first:%B %Y}"
+    return f"{'January' if kind == 'C' else format(first, '%B %Y')} to {last:%B %Y}"
+
 
 def unreadable(where: str, text: str) -> DataError:
     """The error for a cell that should be a date."""
-    fault = f"cannot read {text[:40]!r} as a date" if text else "there are values but no date"
+    fault = f"cannot read {text[:60]!r} as a date" if text else "there are values but no date"
     return DataError(f"{where}: {fault}. Write it as 2024-03-31, 2024-03, 2024Q1 or 2024, or remove the row.")

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import gzip
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +15,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path, PurePosixPath
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -37,31 +39,24 @@ from mfnow.data.reader.cells import (
 __all__ = []
 
 # %% ../../../nbs/data/reader/files.ipynb #8021e145
-def _typed_sheet(source: str, title: str, words: pa.Array, numbers: np.ndarray, widths: list[int]) -> Sheet:
-    """A sheet from its cells in reading order. Each is in `numbers`, or NaN there and in `words`."""
-    codes, texts = encode([words])
-    present = ~np.isnan(numbers)
-    encoded, codes = pa.array(numbers[present]).dictionary_encode(), codes.copy()
-    codes[present] = len(texts) + encoded.indices.to_numpy()
-    stored = np.arange(len(texts) + len(encoded.dictionary)) >= len(texts)
-    texts = pa.concat_arrays([texts, encoded.dictionary.cast(pa.string())])
-    return Sheet(
-        source,
-        title,
-        padded_grid(source, codes, np.array(widths, int)),
-        texts,
-        stored,
-        np.arange(len(widths)) + 1,
-    )
+def _filled_rows(source: str, rows: Iterable[Sequence[Any]]) -> tuple[list[Any], list[int], list[int]]:
+    """The cells in reading order, and each row's width and number. Empty cells that only have a format go."""
+    cells: list[Any] = []
+    widths, lines = [0], [0]
+    for line, row in enumerate(rows, 1):
+        width = len(row)
+        while width and row[width - 1] in (None, ""):
+            width -= 1
+        if width or widths[-1]:  # one empty row stands for any number
+            cells += row[:width]
+            widths.append(width)
+            lines.append(line)
+            check_size(source, len(cells), MAX_CELLS, "cells")
+    return cells, widths[1:], lines[1:]
 
 
 def _workbook_sheet(source: str, title: str, rows: Iterable[Sequence[Any]]) -> Sheet:
-    cells: list[Any] = []
-    widths = []
-    for row in rows:
-        cells += row
-        widths.append(len(row))
-        check_size(source, len(cells), MAX_CELLS, "cells")
+    cells, widths, lines = _filled_rows(source, rows)
     numbers = np.array([cell if type(cell) in (int, float) else np.nan for cell in cells], float)
     words = [
         ""
@@ -69,21 +64,43 @@ def _workbook_sheet(source: str, title: str, rows: Iterable[Sequence[Any]]) -> S
         else str(cell)[: 10 if isinstance(cell, date) else None]
         for cell in cells
     ]
-    return _typed_sheet(source, title, pa.array(words, pa.string()), numbers, widths)
+    codes, texts = encode([pa.array(words, pa.string())])
+    present = ~np.isnan(numbers)
+    encoded, codes = pa.array(numbers[present]).dictionary_encode(), codes.copy()
+    codes[present] = len(texts) + encoded.indices.to_numpy()
+    stored = np.arange(len(texts) + len(encoded.dictionary)) >= len(texts)
+    texts = pa.concat_arrays([texts, encoded.dictionary.cast(pa.string())])
+    return Sheet(
+        source, title, padded_grid(source, codes, np.array(widths, int)), texts, stored, np.array(lines)
+    )
+
+# %% ../../../nbs/data/reader/files.ipynb #01f1a2e7
+_Rows = Iterable[Sequence[Any]]
 
 
-def _xlsx_rows(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+def _cells_only(archive: zipfile.ZipFile) -> io.BytesIO:
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as copy:
+        for name in (name for name in set(archive.namelist()) if not name.startswith("docProps/")):
+            part = archive.read(name)
+            if name == "xl/styles.xml":
+                styles = ElementTree.fromstring(part)
+                styles[:] = [each for each in styles if each.tag.endswith(("numFmts", "cellXfs"))]
+                part = ElementTree.tostring(styles)
+            copy.writestr(name, part)
+    return content
+
+
+def _xlsx_book(archive: zipfile.ZipFile) -> Iterator[tuple[str, _Rows]]:
     import openpyxl
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    with warnings.catch_warnings(action="ignore"):  # about styles
+        book = openpyxl.load_workbook(_cells_only(archive), read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some writers understate them, which would cut rows off
         yield sheet.title, sheet.iter_rows(values_only=True)
 
 
-def _xls_rows(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+def _xls_book(content: bytes) -> Iterator[tuple[str, _Rows]]:
     import xlrd
 
     def value(cell: Any) -> Any:
@@ -95,13 +112,25 @@ def _xls_rows(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
     for sheet in book.sheets():
         yield sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows())
 
-# %% ../../../nbs/data/reader/files.ipynb #01f1a2e7
-def _parquet_sheet(source: str, title: str, content: bytes) -> Sheet:
+# %% ../../../nbs/data/reader/files.ipynb #c4f0c74a
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")  # since version 13, and before
+
+
+def _parquet_frame(source: str, content: bytes) -> pd.DataFrame:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(pa.BufferReader(content))
     check_size(source, file.metadata.num_rows * file.metadata.num_columns, MAX_CELLS, "cells")
-    frame = file.read(use_threads=False).to_pandas(use_threads=False)
+    return file.read(use_threads=False).to_pandas(use_threads=False)
+
+
+def _stata_frame(content: bytes) -> pd.DataFrame:
+    frame = pd.read_stata(io.BytesIO(content))
+    # Stata's usual type has seven digits: 1.1 must not become 1.100000023841858.
+    return frame.apply(lambda column: column.astype(str).astype(float) if column.dtype == "f4" else column)
+
+
+def _frame_sheet(source: str, title: str, frame: pd.DataFrame) -> Sheet:
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
     names = [
@@ -125,7 +154,7 @@ def _parquet_sheet(source: str, title: str, content: bytes) -> Sheet:
     return Sheet(source, title, codes, every, np.array(stored), np.arange(len(codes)))
 
 # %% ../../../nbs/data/reader/files.ipynb #4e811274
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ".dta")
 
 
 def _chosen(
@@ -140,7 +169,9 @@ def _chosen(
 
 def _unpack(source: str, title: str, content: bytes, options: ReadOptions) -> list[Sheet]:
     if content.startswith(b"PAR1"):
-        return [_parquet_sheet(source, title, content)]
+        return [_frame_sheet(source, title, _parquet_frame(source, content))]
+    if _STATA.match(content):
+        return [_frame_sheet(source, title, _stata_frame(content))]
     if content.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         check_size(source, sum(each.file_size for each in archive.infolist()), MAX_BYTES, "bytes unpacked")
@@ -157,9 +188,9 @@ def _unpack(source: str, title: str, content: bytes, options: ReadOptions) -> li
                 for name, path in members
                 for sheet in _unpack(f"{source}!/{path}", name, archive.read(str(path)), inside)
             ]
-        book = _xlsx_rows(content)
+        book = _xlsx_book(archive)
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        book = _xls_rows(content)
+        book = _xls_book(content)
     else:
         return [text_sheet(source, title, content, options)]
     return [
@@ -188,6 +219,7 @@ def read_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
     except Exception as error:  # each format's library has its own errors for a damaged file
         if isinstance(error, OSError) and error.strerror:
             raise DataError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        cause = " ".join(str(error).split())[:200]
         raise DataError(
-            f"{path} is damaged or locked by a password ({error}). Save or download it again."
+            f"{path} is damaged or locked by a password ({cause}). Save or download it again."
         ) from None

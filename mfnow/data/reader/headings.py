@@ -6,13 +6,16 @@
 from __future__ import annotations
 
 import re
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.errors import DataError
+from .cells import HEADINGS, warn_user
 from .dates import plain_text
 from .layout import Table
+from .row_dates import carried_down
 from ..transforms import FRED_CODES, TRANSFORM_NAMES
 
 # %% auto #0
@@ -27,8 +30,10 @@ _TRANSFORM_WORD = re.compile(r"transform(s|ation)?( codes?)?|t ?codes?")
 _NOT_A_NAME = re.compile(
     rf"{_TRANSFORM_WORD.pattern}|.*\b(units?|unite|einheit|frequency|source|quelle|factors|notes?|multiplier|"
     r"scale"
-    r"|currency|decimals|type|updated?|release|exported|downloaded|generated)\b.*"
+    r"|currency|decimals|type|updated?|release|exported|downloaded|generated|unidade?|unita|单位|単位|단위|변환)\b.*"
 )
+_UNIT_WORD = re.compile(r"units?|unite|einheit|unidade?|unita|单位|単位|단위")
+_SENTENCE = 6  # words in a first cell, from which a row is taken for prose
 
 
 class _Heading(NamedTuple):
@@ -50,18 +55,32 @@ def _headings(table: Table, columns: list[int]) -> list[_Heading]:
             found.append(
                 _Heading(row, plain_text(sheet.text(row, table.column)), sheet.words(codes), numeric)
             )
-    return found
+    return [each for each in found if not _is_prose(table, each, found[-1])]
 
 
-def _spread(table: Table, heading: _Heading, columns: list[int]) -> list[str]:
-    """A row's cells, with each blank taking the heading to its left."""
-    cells, spread = table.page.sheet.words(table.page.sheet.codes[heading.row]), {}
-    last = ""
-    for column in table.columns:
-        spread[column] = last = cells[column] or last
-    return [spread[column] for column in columns]
+def _is_prose(table: Table, heading: _Heading, lowest: _Heading) -> bool:
+    """Whether a row starts like a sentence, and a gap or a full row of headings parts it from the data."""
+    sheet = table.page.sheet
+    if sheet.transposed or len(heading.label.split()) < _SENTENCE or IDENTIFIER.fullmatch(heading.label):
+        return False
+    if heading is not lowest:
+        return lowest.whole and not lowest.numeric and not _NOT_A_NAME.fullmatch(lowest.label)
+    below = sheet.codes[heading.row + 1 : table.rows[0]]
+    return not below.any(axis=1).all() and " " in "".join(heading.cells)
+
+
+def spread_row(table: Table, row: int, columns: list[int]) -> list[str]:
+    """A row's cells in some columns, with each blank taking the heading to its left."""
+    codes = table.page.sheet.codes[row, table.columns]
+    return table.page.sheet.words(carried_down(codes, codes > 0)[np.searchsorted(table.columns, columns)])
 
 # %% ../../../nbs/data/reader/headings.ipynb #203535a8
+def _before_units(table: Table, block: list[_Heading]) -> list[_Heading]:
+    """What follows the unit describes a series and does not name it."""
+    units = [row for row in table.head if _UNIT_WORD.fullmatch(plain_text(table.dates.label(row)))]
+    return [each for each in block if each.row < min(units, default=0)] or block
+
+
 def _naming_row(table: Table, headings: list[_Heading]) -> _Heading:
     dated = [each for each in headings if table.page.names_dates(each.row, table.column)]
     identifiers = [each for each in headings if IDENTIFIER.fullmatch(each.label) and each.whole]
@@ -71,16 +90,21 @@ def _naming_row(table: Table, headings: list[_Heading]) -> _Heading:
     blank_rows = np.setdiff1d(np.arange(headings[-1].row), table.head)
     block = [each for each in headings if each.row > blank_rows.max(initial=-1)]
     if len(headings[0].cells) == 1 and block[0].label:  # lines of "label,value" are facts about one series
-        block = headings[:1] if len(headings) > 2 and not headings[0].label else block[::-1]
+        block = (
+            headings[:1]
+            if len(headings) > 2 and not headings[0].label
+            else (_before_units(table, block) if table.page.sheet.transposed else block)[::-1]
+        )
     usable = [each for each in block + headings if not (each.numeric or _NOT_A_NAME.fullmatch(each.label))]
     return max(usable or headings[-1:], key=lambda each: len(set(each.cells) - {""}))
 
 
-def column_names(table: Table, columns: list[int]) -> list[str]:
-    """A name for each of the number `columns`; "" where the file's own name must serve."""
+def column_names(table: Table, columns: list[int]) -> tuple[list[str], list[int]]:
+    """A name for each of the number `columns`, or "" for the file's own, and the rows they are from."""
     sheet, headings = table.page.sheet, _headings(table, columns)
-    if not headings and table.heading_row is None:
-        return [""] if len(columns) == 1 else [f"{table.title}.{place + 1}" for place in range(len(columns))]
+    if not headings and (table.heading_row is None or len(columns) == len(table.columns) == 1):
+        numbered = [f"{table.title}.{place + 1}" for place in range(len(columns))]
+        return [""] if len(columns) == 1 else numbered, []
     for place, column in enumerate(columns):
         if not any(heading.cells[place] for heading in headings) and (headings or len(table.columns) > 1):
             row = table.rows[np.argmax(table.cells(column) > 0)]
@@ -89,10 +113,9 @@ def column_names(table: Table, columns: list[int]) -> list[str]:
                 "Give the column a name or, if a comma has split a number in two, put quotation marks around "
                 "such numbers."
             )
-    base = _naming_row(table, headings)
-    if base.whole:
-        return base.cells
-    spread = {each.row: _spread(table, each, columns) for each in headings}
+    if (base := _naming_row(table, headings)).whole:
+        return base.cells, [base.row]
+    spread = {each.row: spread_row(table, each.row, columns) for each in headings}
     chosen, worth = (
         [base.row],
         lambda rows: len(set(zip(*map(spread.__getitem__, rows))) - {("",) * len(rows)}),
@@ -103,7 +126,7 @@ def column_names(table: Table, columns: list[int]) -> list[str]:
     chosen.sort()
     below = next(each.cells for each in headings if each.row == chosen[-1])  # the lowest row spans nothing
     parts = [spread[row] for row in chosen[:-1]] + [below]
-    return [".".join(filter(None, name)) for name in zip(*parts)]
+    return [".".join(filter(None, name)) for name in zip(*parts)], chosen
 
 
 def table_name(table: Table) -> str:
@@ -116,6 +139,44 @@ def table_name(table: Table) -> str:
     return table.title
 
 # %% ../../../nbs/data/reader/headings.ipynb #73b15b64
+def _qualifiers(table: Table, names: dict[int, str], rows: list[int]) -> list[dict[int, str]]:
+    """For each column, the title of its section, and the last name before it that is used once."""
+    sheet, uses = table.page.sheet, Counter(names.values())
+    titles = sheet.words(sheet.codes[rows[-1], table.columns])
+    holds_values = table.page.readings.is_number[sheet.block(table.rows, table.columns)].any(axis=0)
+    sections, parents, section, parent = {}, {}, "", ""
+    for column, title, has_values in zip(table.columns, titles, holds_values):
+        sections[column], parents[column] = section, parent
+        section = title if plain_text(title) and not has_values and column > table.column else section
+        parent = names[column] if uses[names.get(column, "")] == 1 else parent
+    both = {column: f"{sections[column]}.{parents[column]}".strip(".") for column in names}
+    return [sections, parents, both] if sheet.transposed else [parents]
+
+
+def distinct_names(table: Table, names: dict[int, str], rows: list[int]) -> dict[int, str]:
+    """The names of some columns, with those qualified that are used more than once."""
+    sheet, by_name = table.page.sheet, defaultdict(list)
+    for column, name in names.items():
+        by_name[name].append(column)
+    if len(by_name) == len(names) or not rows:
+        return names
+    qualifiers, distinct = _qualifiers(table, names, rows), dict(names)
+    for name, columns in by_name.items():
+        if len(columns) == 1:
+            continue
+        copies = all((table.cells(column) == table.cells(columns[0])).all() for column in columns)
+        fitting = [each for each in qualifiers if len({each[column] for column in columns}) == len(columns)]
+        for number, column in list(enumerate(columns, 1))[copies:]:
+            parts = (fitting[0][column], name) if fitting else (name, str(number) * (number > 1))
+            distinct[column] = ".".join(filter(None, parts))
+        if not fitting and not copies and sheet.note("names that are used twice are numbered"):
+            warn_user(
+                f"{sheet.where(rows[-1], columns[1])}: {name!r} heads two different series. The second is "
+                f"named {distinct[columns[1]]!r}, and other such names likewise. Change them with rename=."
+            )
+    return distinct
+
+# %% ../../../nbs/data/reader/headings.ipynb #c17776b7
 def column_transforms(table: Table, columns: list[int]) -> dict[int, str]:
     """The FRED-MD codes that a heading row gives, by column."""
     sheet, transforms = table.page.sheet, {}
@@ -126,6 +187,7 @@ def column_transforms(table: Table, columns: list[int]) -> dict[int, str]:
             )
             if (transform := FRED_CODES.get(code, text.lower())) in TRANSFORM_NAMES:
                 transforms[column] = transform
+                sheet.mark(HEADINGS, [heading.row])
             elif text and (heading.numeric or any(cell in list("1234567") for cell in heading.cells)):
                 where = sheet.where(heading.row, column)
                 raise DataError(f"{where}: {text!r} is no transform code. Use a number from 1 to 7.")

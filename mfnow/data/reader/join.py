@@ -5,6 +5,7 @@
 # %% ../../../nbs/data/reader/join.ipynb #f6fe8f20
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -21,8 +22,9 @@ from mfnow.data.calendar import (
     period_index,
     weekdays,
 )
-from .cells import warn_user
-from .columns import Piece, last_day
+from .cells import READ, warn_user
+from .columns import Piece
+from .dates import MONTHS, last_day, month_numbers
 from .layout import Table
 from ..record import Record, Vintages
 
@@ -30,27 +32,33 @@ from ..record import Record, Vintages
 __all__ = []
 
 # %% ../../../nbs/data/reader/join.ipynb #cf0ff8ee
-_KIND_NAMES = {"H": "half-yearly", **FREQUENCY_NAMES}
+_KIND_NAMES = {"H": "half-yearly", "C": "year-to-date", **FREQUENCY_NAMES}
 
 
 def _chosen_kind(
-    name: str, days: np.ndarray, kinds: np.ndarray, wanted: str | None
+    name: str, days: np.ndarray, kinds: np.ndarray, wanted: str | None, table: Table
 ) -> tuple[str, np.ndarray]:
     """The kind of period to read, and which of the dates are of that kind."""
-    present = [str(kinds[0])] if (kinds == kinds[0]).all() else [kind for kind in "DMQYH" if kind in kinds]
-    if present == ["H"]:
+    present = [str(kinds[0])] if (kinds == kinds[0]).all() else [kind for kind in "DMQYHC" if kind in kinds]
+    if present == ["H"] or "C" in present:
         raise DataError(
-            f"Series {name!r} is half-yearly, which mfnow does not take. Leave it out with series=."
+            f"Series {name!r} is {_KIND_NAMES[present[-1]]}, which mfnow does not take. Leave it out "
+            "with series=."
         )
     if len(present) > 1 and present[0] == "D" and present[1] in "MQ" and _fill_gaps(days, kinds, present[1]):
         present, kinds = present[1:], np.where(kinds == "D", present[1], kinds)
     kind = wanted if wanted in present else present[0]
-    if len(present) > 1 and wanted != kind:
-        others = [each for each in present if each != kind]
+    others = [each for each in present if each != kind]
+    slower = " and ".join(map(_KIND_NAMES.__getitem__, others))
+    if (
+        others
+        and wanted != kind
+        and table.page.sheet.note(f"{slower} figures stand among {_KIND_NAMES[kind]} ones")
+    ):
         warn_user(
-            f"Series {name!r} is read as {_KIND_NAMES[kind]}, and its "
-            f"{' and '.join(map(_KIND_NAMES.__getitem__, others))} figures are left out. To read those "
-            f"instead, say frequencies={{{name!r}: {others[0]!r}}}."
+            f"Series {name!r} is read as {_KIND_NAMES[kind]}, and its {slower} figures are left out, "
+            f"as for any series like it in {table.page.sheet.source}. To read those instead, say "
+            f"frequencies={{{name!r}: {others[0]!r}}}."
         )
     return str(kind), kinds == kind
 
@@ -64,8 +72,10 @@ def _fill_gaps(days: np.ndarray, kinds: np.ndarray, kind: str) -> bool:
 @lru_cache(maxsize=256)  # the series of a file mostly share their dates
 def _frequency_of(dates: bytes, kind: str, in_faster_table: bool) -> str | None:
     days = np.frombuffer(dates, np.int64)
-    months = days.astype("datetime64[D]").astype("datetime64[M]").astype(int)
+    months = month_numbers(days)
     step, quarters = np.gcd.reduce(np.diff(months)), np.diff(months // 3)
+    if kind in "QY" and (start := months[0] % (3 if kind == "Q" else 12)):  # fiscal
+        return f"Q-{('JAN', 'NOV')[start - 1]}" if kind == "Q" else f"Y-{MONTHS[start - 1]}"
     if step in (1, 2) and len(days) > 3 and quarters.min() == np.median(quarters) == 1:
         return "Q-DEC"  # one value a quarter, though not always in the same month
     if kind != "D":
@@ -90,7 +100,7 @@ def _series_frequency(name: str, days: np.ndarray, kind: str, table: Table, give
         return f"W-{WEEKDAYS[np.bincount(weekdays(days)).argmax()]}"
     if given is not None:
         return canonical_frequency(name, given)
-    days, every = np.unique(days), table.distinct_days
+    days, every = days if (days[1:] > days[:-1]).all() else np.unique(days), table.distinct_days
     faster = len(every) > len(days) > 1 and 2 * table.usual_step < np.median(np.diff(days))
     telling = len(days) > 2 or kind != "D" or 89 <= np.ptp(days) <= 92
     own = _frequency_of(days.tobytes(), kind, bool(faster)) if telling else None
@@ -102,6 +112,38 @@ def _series_frequency(name: str, days: np.ndarray, kind: str, table: Table, give
     )
 
 # %% ../../../nbs/data/reader/join.ipynb #a52a787d
+_WEEK = r"\b(week|wk|woche|semaine|semana|settimana)|^[周週주]$"
+_NUMBERED_WEEK = re.compile(r"(?i)w(k|eek)? ?\d|\d{4}.*\d{4}-")  # or one with both its days
+
+
+def _days_to_week_end(table: Table, weekday: int) -> int:
+    sheet, options, heading = table.page.sheet, table.page.options, table.dates.heading
+    label = table.dates.label(table.rows[0])
+    if _NUMBERED_WEEK.search(label) or "weeks" not in options.alone and re.search(r"\bend", heading):
+        return 0
+    starts = bool(
+        re.search(rf"({_WEEK}).* (start|begin|commenc|of$)|(start|beginning) of week|^w c$", heading)
+    )
+    if options.weeks is None and (starts or re.search(_WEEK, heading) and weekday in (0, 6)):
+        if sheet.note(f"a week is taken to be dated by its {'first' if starts else 'last'} day"):
+            risk = (
+                ""
+                if starts
+                else " If it is the first, as at Google Trends, each value is known six days early."
+            )
+            warn_user(
+                f"{sheet.where(table.rows[0], table.column)}: {label!r} is read as the "
+                f"{'first' if starts else 'last'} day of its week.{risk} Say weeks='start' or weeks='end'."
+            )
+        return 6 * starts
+    return 6 * (options.weeks == "start")
+
+
+def _to_week_ends(pieces: Sequence[Piece], days: np.ndarray) -> np.ndarray:
+    shifts = [_days_to_week_end(piece.table, int(weekdays(piece.days[0]))) for piece in pieces]
+    return days + np.repeat(shifts, [len(piece.rows) for piece in pieces])
+
+# %% ../../../nbs/data/reader/join.ipynb #c50caffd
 def _changes(ordinals: np.ndarray, days: np.ndarray, values: np.ndarray, snapshots: bool) -> Vintages:
     """From publications sorted by period and day, those that changed something."""
     given = ~np.isnan(values)
@@ -114,23 +156,71 @@ def _changes(ordinals: np.ndarray, days: np.ndarray, values: np.ndarray, snapsho
 
 def _conflict(name: str, pieces: Sequence[Piece], pair: np.ndarray, period: pd.Period) -> DataError:
     starts = np.cumsum([0] + [len(piece.rows) for piece in pieces])
-    cells, sources = [], set()
+    cells, sources, labels = [], set(), []
     for position in sorted(pair):
         which = int(np.searchsorted(starts, position, side="right")) - 1
         piece, row = pieces[which], pieces[which].rows[position - starts[which]]
         sheet = piece.table.page.sheet
         cells.append(f"{sheet.text(row, piece.column)} ({sheet.where(row, piece.column)})")
         sources.add(sheet.source)
+        labels.append(piece.table.dates.label(row))
     remedy = (
-        "If they are different series, say prefix=True." if len(sources) > 1 else "Keep one value per period."
+        "If they are different series, say prefix=True. To" if len(sources) > 1 else "Correct the date or, to"
     )
     return DataError(
-        f"Series {name!r} has conflicting duplicates for {period}: {' and '.join(cells)}. {remedy}"
+        f"Series {name!r} has conflicting duplicates for {period}: {' and '.join(cells)}, dated "
+        f"{' and '.join(map(repr, dict.fromkeys(labels)))}. {remedy} keep one, say duplicates='first' or "
+        "duplicates='last'."
     )
+
+# %% ../../../nbs/data/reader/join.ipynb #abbd2ec7
+def _values(name: str, piece: Piece) -> np.ndarray:
+    values = piece.numbers.values(piece.rows, piece.column, name)
+    if piece.projected is None or not (ahead := piece.projected & ~np.isnan(values)).any():
+        return values
+    sheet, row = piece.table.page.sheet, piece.rows[ahead.argmax()]
+    sheet.mark("projections", piece.rows[ahead])
+    if sheet.note("values that the file marks as projections are left out"):
+        warn_user(
+            f"{sheet.where(row, piece.column)}: the file marks {piece.table.dates.label(row)!r} of "
+            f"series {name!r} as a projection. All such values were left out. To keep them, say "
+            "projections=True."
+        )
+    return np.where(ahead, np.nan, values)
+
+
+def _mark(pieces: Sequence[Piece], why: str, flags: np.ndarray) -> None:
+    start = 0
+    for piece in pieces:
+        rows = piece.rows[flags[start : (start := start + len(piece.rows))]]
+        if len(rows):
+            piece.table.page.sheet.mark(why, rows, [piece.column])
+
+
+def _without_repeats(
+    name: str,
+    pieces: Sequence[Piece],
+    at: np.ndarray,
+    ordinals: np.ndarray,
+    published: np.ndarray,
+    values: np.ndarray,
+    freq: str,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of the positions `at`, sorted by period and vintage, one for each, and its ordinal."""
+    if not (same := ordinals[1:] == ordinals[:-1]).any():
+        return at, ordinals
+    repeats = np.flatnonzero(same & (np.diff(published[at]) == 0))
+    given = ~np.isnan(values[at[repeats + 1]])
+    keep = next((choice for piece in pieces if (choice := piece.table.page.options.duplicates)), None)
+    if (clash := repeats[given & (values[at[repeats]] != values[at[repeats + 1]])]).size and not keep:
+        raise _conflict(name, pieces, at[clash[0] : clash[0] + 2], period_index(ordinals, freq)[clash[0]])
+    dropped = np.where(given & (keep == "last"), repeats, repeats + 1)
+    _mark(pieces, "a duplicate", np.isin(np.arange(len(values)), at[dropped]))
+    return np.delete(at, dropped), np.delete(ordinals, dropped)
 
 
 def _warn_if_padded(record: Record) -> None:
-    if record.freq == "M" and len(record.values) >= 18:
+    if record.freq == "M" and len(record.values) >= 18 and (record.values[1:] == record.values[:-1]).any():
         same_quarter, moves = np.diff(record.ordinals // 3) == 0, np.diff(record.values) != 0
         if same_quarter.any() and not moves[same_quarter].any() and 2 * moves.sum() > (~same_quarter).sum():
             warn_user(
@@ -138,7 +228,7 @@ def _warn_if_padded(record: Record) -> None:
                 f"early. If it is quarterly, say frequencies={{{record.name!r}: 'Q'}}."
             )
 
-# %% ../../../nbs/data/reader/join.ipynb #c50caffd
+# %% ../../../nbs/data/reader/join.ipynb #3b0e1fda
 def join_pieces(name: str, pieces: Sequence[Piece], frequency: str | None = None) -> Record | None:
     """The record of one series, or None if all its cells are missing."""
     if len({piece.vintages is None for piece in pieces}) > 1:
@@ -146,16 +236,20 @@ def join_pieces(name: str, pieces: Sequence[Piece], frequency: str | None = None
         raise DataError(
             f"Series {name!r} comes with and without vintages, in {sources}. Keep one, or say prefix=True."
         )
-    columns = [piece.numbers.values(piece.rows, piece.column, name) for piece in pieces]
+    columns, table = [_values(name, piece) for piece in pieces], pieces[0].table
     values, days, kinds = map(
         np.concatenate, (columns, *zip(*((piece.days, piece.kinds) for piece in pieces)))
     )
     if not (given := ~np.isnan(values)).any():
         return None
     wanted = None if frequency is None else canonical_frequency(name, frequency)[0]
-    kind, kept = _chosen_kind(name, days[given], kinds[given], wanted)
+    kind, kept = _chosen_kind(name, days[given], kinds[given], wanted, table)
     at = np.flatnonzero(given)[kept]
-    freq = _series_frequency(name, days[at], kind, pieces[0].table, frequency)
+    freq = _series_frequency(name, days[at], kind, table, frequency)
+    if freq[0] == "W" and ((ends := _to_week_ends(pieces, days)) != days).any():
+        days, freq = ends, _series_frequency(name, ends[at], kind, table, frequency or "W")
+    if not kept.all():
+        _mark(pieces, "figures at another frequency", given)
     published = np.zeros(len(values), int)
     if dated := pieces[0].vintages is not None:
         published = np.concatenate([piece.vintages for piece in pieces if piece.vintages is not None])
@@ -163,11 +257,10 @@ def join_pieces(name: str, pieces: Sequence[Piece], frequency: str | None = None
         at = np.r_[at, np.flatnonzero(~given & ~blank_columns & (kinds == kind) & np.isin(days, days[at]))]
     ordinals = _ordinals(days[at].tobytes(), kind, freq)
     order = np.lexsort((published[at], ordinals))
-    at, ordinals = at[order], ordinals[order]
-    repeats = np.flatnonzero((np.diff(ordinals) == 0) & (np.diff(published[at]) == 0))
-    if (clash := repeats[given[at[repeats + 1]] & (values[at[repeats]] != values[at[repeats + 1]])]).size:
-        raise _conflict(name, pieces, at[clash[0] : clash[0] + 2], period_index(ordinals, freq)[clash[0]])
-    at, ordinals = np.delete(at, repeats + 1), np.delete(ordinals, repeats + 1)
+    at, ordinals = _without_repeats(name, pieces, at[order], ordinals[order], published, values, freq)
+    used = np.zeros(len(values), bool)
+    used[at] = True
+    _mark(pieces, READ, used)
     if dated:
         vintages = _changes(ordinals, published[at], values[at], pieces[0].snapshot)
         return Record(name, freq, *vintages.latest(), vintages=vintages)

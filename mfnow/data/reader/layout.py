@@ -6,132 +6,23 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
-from ...core.errors import DataError
-from .axis import CALENDAR_WORDS, DATE_WORD, Axis, Page, best_axis, make_page, orient
-from .cells import ReadOptions, Sheet, warn_user
-from .dates import TIME, YEAR, parse_label, plain_text, read_dates, unreadable
+from .axis import Axis, Page, best_axis, make_page, orient
+from .cells import DATES, ReadOptions, Sheet, warn_user
+from .dates import period_in_words
+from .row_dates import RowDates, calendar_unit, row_dates
+from .stacks import NOTE, Stack, stacks
 
 # %% auto #0
 __all__ = []
 
 # %% ../../../nbs/data/reader/layout.ipynb #5ff04d8c
-def _calendar_unit(page: Page, axis: Axis, rows: np.ndarray, column: int) -> str | None:
-    """If a column holds pieces of dates: the letter that its numbers lack, or "" if they need none."""
-    above = range(max(axis.first - 5, 0), axis.first)
-    beside = [row for row in above if page.names_dates(row, axis.column) or page.names_dates(row, 0)]
-    heading = plain_text(page.sheet.text(beside[-1], column)) if beside else ""
-    codes, headed = page.sheet.codes[rows, column], bool(DATE_WORD.fullmatch(heading))
-    if not headed and not (page.parts[codes[:50]] != "").any():
-        return None
-    distinct = pd.unique(codes[codes > 0])
-    kinds, values = page.parts[distinct], page.readings.point[distinct]
-    if 10 * (kinds != "").sum() > 7 * len(kinds):
-        named = len(distinct) > 1 and all(len(word) > 2 for word in page.sheet.words(distinct))
-        return "" if headed or named or (kinds == "Q").sum() > 1 or (kinds == "M").sum() >= 12 else None
-    if not headed or 2 * (values % 1 == 0).sum() <= len(values):
-        return None
-    for unit, words in CALENDAR_WORDS.items():
-        if re.fullmatch(words, heading) and np.nanmax(values) < 2200:
-            return unit
-    return {4: "Q", 12: "M"}.get(np.nanmax(values))
-
-
-def carried_down(codes: np.ndarray, given: np.ndarray) -> np.ndarray:
-    """Each row's code, or the last one above it that was `given`."""
-    last = np.maximum.accumulate(np.where(given, np.arange(len(codes)), -1))
-    return np.where(last >= 0, codes[last], 0)
-
-
-def _date_pieces(
-    page: Page, axis: Axis, columns: list[int]
-) -> tuple[list[tuple[str, np.ndarray]], list[int]]:
-    """The pieces of the rows' dates, as (prefix, codes), and all the columns that are about the calendar."""
-    own = page.sheet.codes[:, axis.column]
-    dated, loose = page.years[own] != 0, (page.parts[own] != "") & (np.arange(len(own)) > axis.first)
-    rows = np.arange(
-        axis.first, min(np.flatnonzero(dated)[-1] + 12, len(own))
-    )  # the last year has months too
-    rows = rows[dated[rows] | (own[rows] == 0)]
-    near = [column for column in columns if column < max(axis.column + 4, 30)]
-    units = {
-        column: unit for column in near if (unit := _calendar_unit(page, axis, rows, column)) is not None
-    }
-    annual = all(
-        getattr(parse_label(text), "kind", "") == "Y" for text in page.sheet.words(pd.unique(own[dated])[:50])
-    )
-    inner = [column for column, unit in units.items() if unit not in ("Y", "D")]
-    if annual and inner:
-        column = max(
-            inner, key=lambda each: (units[each] != "W", len(pd.unique(page.sheet.codes[rows, each])))
-        )
-        part = page.sheet.codes[:, column]
-        is_part = (page.parts[part] != "") | (page.readings.is_number[part] & (units[column] != ""))
-        year = np.where((own == 0) & is_part, carried_down(own, dated), own)
-        days = [("", page.sheet.codes[:, each]) for each, unit in units.items() if unit == "D"]
-        return [("", year), (units[column], part), *days[:1]], list(units)
-    if loose.any():
-        return [("year", np.where(loose, carried_down(own, dated), 0)), ("", own)], list(units)
-    return [("", own)], list(units)
-
-# %% ../../../nbs/data/reader/layout.ipynb #85019f2c
-def combine_codes(*codes: np.ndarray) -> np.ndarray:
-    """Number the distinct combinations of some integer columns, in order of appearance."""
-    combined = pd.factorize(codes[0])[0]
-    for column in codes[1:]:
-        numbered, distinct = pd.factorize(column)
-        combined = pd.factorize(combined * len(distinct) + numbered)[0]
-    return combined
-
-
-def first_rows(numbered: np.ndarray) -> np.ndarray:
-    """Where each number of `combine_codes` first appears."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(numbered), prepend=-1))
-
-
-def date_texts(page: Page, pieces: list[tuple[str, np.ndarray]]) -> tuple[np.ndarray, list[str]]:
-    """The distinct dates as written, and for each row which of them it has."""
-    numbered = combine_codes(*(codes for _, codes in pieces))
-    rows, sheet = first_rows(numbered), page.sheet
-    if len(pieces) == 1:
-        found = pc.replace_substring_regex(sheet.texts.take(pieces[0][1][rows]), TIME, "").dictionary_encode()
-        return found.indices.to_numpy()[numbered], found.dictionary.to_pylist()
-    words = [
-        [str(page.years[code]) if code else "" for code in codes[rows]]
-        if prefix == "year"
-        else [prefix * word[:1].isdigit() + word.removesuffix(".0") for word in sheet.words(codes[rows])]
-        for prefix, codes in pieces
-    ]
-    return numbered, [" ".join(each).strip() for each in zip(*words)]
-
-
-def column_dates(
-    page: Page, column: int, rows: np.ndarray, written: tuple[np.ndarray, list[str]]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The first day and the kind of period of some rows."""
-    numbered, used = pd.factorize(written[0][rows])
-    texts, firsts = [written[1][at] for at in used], rows[first_rows(numbered)]
-    days, kinds = read_dates(texts, page.options.dayfirst, lambda at: page.sheet.where(firsts[at], column))
-    return days[numbered], kinds[numbered]
-
-
-def _check_carried_years(table: Table) -> None:
-    """A year that is written once must head its periods: else they would be given to the wrong one."""
-    carried = table.page.years[table.cells(table.column)[1:]] == 0
-    steps = np.sign(np.diff(table.days))[carried & (table.kinds[1:] == table.kinds[:-1])]
-    if (steps > 0).any() and (steps < 0).any():
-        where = table.page.sheet.where(table.rows[1:][carried][0], table.column)
-        raise DataError(
-            f"{where}: the year is left out and the periods are not in order. Write it in every row."
-        )
-
-# %% ../../../nbs/data/reader/layout.ipynb #d15eb044
 @dataclass(frozen=True, eq=False)
 class Table:
     page: Page
@@ -143,6 +34,9 @@ class Table:
     rows: np.ndarray  # the dated rows of the body
     days: np.ndarray
     kinds: np.ndarray
+    dates: RowDates
+    extent: range  # all the rows that are this table's, with its titles and notes
+    titled: bool = False  # it has a title of its own in the sheet
 
     def cells(self, column: int) -> np.ndarray:
         return self.page.sheet.codes[self.rows, column]
@@ -159,55 +53,76 @@ class Table:
     def heading_row(self) -> int | None:
         """The row that heads the dates with a word like "date", or else the last of the fullest rows."""
         sheet = self.page.sheet
-        filled = np.count_nonzero(sheet.block(self.head, self.columns), axis=1)
+        columns = np.array(self.columns, int)
+        in_use = sheet.codes[self.rows[:: len(self.rows) // 1000 + 1]].any(axis=0)[columns]
+        filled = np.count_nonzero(
+            sheet.block(self.head, columns[in_use] if in_use.any() else columns), axis=1
+        )
         named = [row for row in self.head[filled > 0] if self.page.names_dates(row, self.column)]
         return int(named[-1] if named else max(zip(filled, self.head))[1]) if filled.any() else None
 
     def heading(self, column: int) -> str:
         return "" if self.heading_row is None else self.page.sheet.text(self.heading_row, column)
 
-# %% ../../../nbs/data/reader/layout.ipynb #0478ff6f
-def _table(page: Page, axis: Axis, columns: list[int], axes: list[Axis]) -> Table | None:
-    codes = page.sheet.codes
-    pieces, calendar = _date_pieces(page, axis, columns)
-    columns = [column for column in columns if column not in calendar]
-    written = date_texts(page, pieces)
-    dated = np.array([parse_label(text) is not None for text in written[1]])[written[0]]
-    has_number = page.readings.is_number[codes][:, columns].any(axis=1)
-    if not (full := np.flatnonzero(dated & has_number)).size:
-        full = np.flatnonzero(dated & codes[:, columns].any(axis=1) & (axis.headed or axis.distinct > 5))
-    if not full.size:
-        return None
-    filled = codes[:, [axis.column, *columns]].any(axis=1)
-    breaks = np.r_[-1, np.flatnonzero(~dated & filled), len(codes)]
-    start, stop = breaks[breaks < full[0]][-1] + 1, breaks[breaks > full[-1]][0]
-    rows = start + np.flatnonzero(dated[start:stop])
-    head = np.flatnonzero((filled & ~dated)[:start])[-100:]
-    used = (codes[rows] > 0).any(axis=0) | (codes[head] > 0).any(axis=0)
+# %% ../../../nbs/data/reader/layout.ipynb #96f0608f
+def _table(
+    page: Page, axis: Axis, dates: RowDates, stack: Stack, columns: list[int], axes: list[Axis]
+) -> Table:
+    sheet, rows = page.sheet, stack.rows
+    used = (sheet.codes[rows] > 0).any(axis=0) | (sheet.codes[stack.head] > 0).any(axis=0)
+    columns = [column for column in columns if used[column]]
     others = [
         each.column
         for each in axes
         if each.column in columns and (each.headed or each.aside or not each.numeric)
     ]
-    columns = [column for column in columns if used[column]]
-    days, kinds = column_dates(page, axis.column, rows, written)
-    table = Table(page, page.sheet.title, axis.column, columns, others, head, rows, days, kinds)
-    _check_carried_years(table)
-    if re.search(
-        r"[T ]2[23]:00(:00[.0]*)? ?(Z|UTC|\+00:?00)$", stamp := page.sheet.text(rows[0], axis.column)
-    ):
+    if re.search(r"[T ]2[23]:00(:00[.0]*)? ?(Z|UTC|\+00:?00)$", stamp := sheet.text(rows[0], axis.column)):
         warn_user(
-            f"{page.sheet.where(rows[0], axis.column)}: {stamp!r} is read as that day. If it is midnight of "
+            f"{sheet.where(rows[0], axis.column)}: {stamp!r} is read as that day. If it is midnight of "
             "the next day in the data's own time zone, save the dates in that zone."
         )
-    return table
+    sheet.mark(DATES, columns=[axis.column, *dates.calendar])
+    sheet.mark("no value was taken from it", rows=rows)
+    days, kinds = dates.periods(rows)
+    for at in (0, -1):
+        sheet.note(f"the date {dates.label(rows[at])!r} is {period_in_words(days[at], kinds[at])}")
+    return Table(
+        page, sheet.title, axis.column, columns, others, stack.head, rows, days, kinds, dates, stack.extent
+    )
 
 
-def _own_title(table: Table) -> str:
-    """For one of several tables in a sheet: the last text that stands alone above it."""
-    rows = table.page.sheet.block(table.head[table.head != table.heading_row], [table.column, *table.columns])
-    titles = table.page.sheet.words([row.max() for row in rows if np.count_nonzero(row) == 1])
-    return titles[-1] if titles else f"{table.title}.{table.column + 1}"
+def _tables(page: Page, axis: Axis, columns: list[int], axes: list[Axis]) -> list[Table]:
+    """The tables that share one column of dates."""
+    dates = row_dates(page, axis, columns)
+    columns = [column for column in columns if column not in dates.calendar]
+    return [_table(page, axis, dates, stack, columns, axes) for stack in stacks(page, axis, dates, columns)]
+
+# %% ../../../nbs/data/reader/layout.ipynb #85019f2c
+def _titles(table: Table, stacked: bool) -> list[str]:
+    sheet = table.page.sheet
+    if sheet.transposed and not stacked:  # above the dates, or in the corner beside them
+        lines = sheet.block(table.head, range(max(table.column - 3, 0), table.column + 1)).T
+        lines = lines[
+            ~sheet.block(table.rows, range(table.column + 1))[:, -len(lines) :].any(axis=0)
+            | (np.arange(len(lines)) == len(lines) - 1)
+        ]
+        return sheet.words([line[line > 0][0] for line in [lines[-1], *lines[:-1]] if line.any()])
+    columns = sorted([table.column, *table.columns])
+    rows = sheet.block(table.head[table.head != table.heading_row], columns)
+    most = 2 if stacked and len(columns) > 4 else 1  # a wide table may have its unit beside its title
+    return sheet.words([row[row > 0][0] for row in rows if 0 < np.count_nonzero(row) <= most])
+
+
+def _with_titles(tables: list[Table]) -> list[Table]:
+    in_column = Counter(table.column for table in tables)
+    titles = [_titles(table, in_column[table.column] > 1) for table in tables]
+    uses, titled = Counter(title for own in titles for title in set(own)), []
+    for number, (table, own) in enumerate(zip(tables, titles), 1):
+        place = number if in_column[table.column] > 1 else table.column + 1
+        own = [title for title in own if uses[title] == 1]
+        own = [title for title in own if not NOTE.match(title)] or own
+        titled.append(replace(table, title=own[-1] if own else f"{table.title}.{place}", titled=bool(own)))
+    return titled
 
 
 def _starts_table(page: Page, axis: Axis, main: Axis) -> bool:
@@ -216,17 +131,21 @@ def _starts_table(page: Page, axis: Axis, main: Axis) -> bool:
     dated = np.count_nonzero(page.years[codes[:, axis.column]])
     if axis.aside or axis.column < main.column or 2 * axis.distinct < dated and not axis.headed:
         return False
-    if axis.numeric and not axis.headed and np.isin(own[page.years[own] != 0], theirs).mean() <= 0.5:
+    own = own[page.years[own] != 0]
+    headed_alike = page.above(axis.first, axis.column)[:1] == page.above(main.first, main.column)[:1]
+    set_apart = headed_alike or not codes[axis.first :, axis.column - 1].any()
+    further_years = set_apart and (np.abs(np.diff(page.years[own])) == 1).all()
+    if axis.numeric and not (axis.headed or further_years or np.isin(own, theirs).mean() > 0.5):
         return False
     is_value = is_number & (page.years == 0)
     sides = codes[main.first :, main.column + 1 : axis.column], codes[axis.first :, axis.column + 1 :]
     values = [column for column in range(sides[0].shape[1]) if is_value[sides[0][:, column]].any()]
     rows = np.flatnonzero(page.years[codes[:, main.column]])
     return is_number[sides[1]].any() and any(
-        _calendar_unit(page, main, rows, main.column + 1 + c) is None for c in values
+        calendar_unit(page, main, rows, main.column + 1 + c) is None for c in values
     )
 
-# %% ../../../nbs/data/reader/layout.ipynb #dc0060d7
+# %% ../../../nbs/data/reader/layout.ipynb #5b1b5b5f
 def find_tables(sheet: Sheet, options: ReadOptions) -> list[Table]:
     """The tables of a sheet: usually one, and none if it has no dates."""
     if not sheet.codes.any():
@@ -250,58 +169,5 @@ def find_tables(sheet: Sheet, options: ReadOptions) -> list[Table]:
     tables = []
     for axis, left, right in zip(starts, edges, edges[1:]):
         columns = [column for column in range(left, right) if column != axis.column]
-        tables.append(_table(page, axis, columns, axes))
-    found = [table for table in tables if table]
-    return found if len(found) < 2 else [replace(table, title=_own_title(table)) for table in found]
-
-# %% ../../../nbs/data/reader/layout.ipynb #fc004437
-_SUMMARY = re.compile(r"(grand |sub ?)?(total|sum|summe|gesamt|average|avg|mean|median|min|max|count)s?\b.*")
-_NEAR_DATE = re.compile(rf"\W?\d[^:=]{{0,24}}|[^:=]{{0,10}}({YEAR}|[-/]\d\d)[^:=]{{0,10}}")
-
-
-def check_undated_rows(table: Table, columns: list[int]) -> None:
-    """Refuse or report the rows that have something in the number `columns` and were not read."""
-    sheet, first, last = table.page.sheet, table.rows[0], table.rows[-1]
-    undated = np.setdiff1d(np.arange(len(sheet.codes)), table.rows, assume_unique=True)
-    undated = undated[sheet.block(undated, columns).any(axis=1)]
-    headings = {sheet.codes[row, columns].tobytes() for row in table.head}
-    if (
-        sheet.separator == " "
-        and len(columns) > 1
-        and (short := ~sheet.block(table.rows, columns).all(axis=1)).any()
-    ):
-        where = sheet.where(table.rows[short][0], columns[-1])
-        raise DataError(f"{where}: a value is missing, and spaces do not show which. Write NA in its place.")
-    left_out = []
-    for row in undated:
-        codes, label = sheet.codes[row, columns], sheet.text(row, table.column)
-        numbers, inside = table.page.readings.is_number[codes].any(), first < row < last
-        start = sheet.words(sheet.codes[row][sheet.codes[row] > 0][:1])[0]
-        comment = start.startswith("#") and not re.match("#[A-Z#]", start)  # not a spreadsheet's error
-        total = _SUMMARY.fullmatch(plain_text(start if row > last and not label else label))
-        if comment or total or inside and codes.tobytes() in headings:
-            continue
-        if numbers and (
-            inside or _NEAR_DATE.fullmatch(label) and row != table.heading_row or _is_lost(table, row)
-        ):
-            raise unreadable(sheet.where(row, table.column), label)
-        if inside and not sheet.transposed and not table.page.readings.missing[codes].all():
-            raise DataError(
-                f"{sheet.where(row, columns[int(np.argmax(codes > 0))])}: there is text but no date in the "
-                "middle of the table. Remove the row or, if it starts another table, move that to a file or "
-                "sheet of its own."
-            )
-        if numbers and row > last and ":" not in label and len(label.split()) < 4:
-            left_out.append(sheet.where(row, table.column))
-    if left_out:
-        warn_user(f"{left_out[0]}: numbers without a date were left out, after the end of the table.")
-
-# %% ../../../nbs/data/reader/layout.ipynb #752c82f9
-def _is_lost(table: Table, row: int) -> bool:
-    """Whether a row of numbers above the body is data, not a heading."""
-    label = table.page.sheet.text(row, table.column)
-    if row > table.rows[0] or table.page.sheet.transposed:
-        return False
-    if row == table.heading_row:  # in a file without headings
-        return bool(_NEAR_DATE.fullmatch(label)) or not label and len(table.head) > 1
-    return not label and table.heading_row is not None and row > table.heading_row
+        tables += _tables(page, axis, columns, axes)
+    return tables if len(tables) < 2 else _with_titles(tables)

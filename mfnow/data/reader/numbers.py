@@ -5,6 +5,7 @@
 # %% ../../../nbs/data/reader/numbers.ipynb #52363067
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...core.errors import DataError
-from .cells import ReadOptions, Sheet, matches, text_mask
+from .cells import ReadOptions, Sheet, matches, text_mask, warn_user
 
 # %% auto #0
 __all__ = []
@@ -27,12 +28,16 @@ _MISSING = (
 )
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _FLAG = r"( [bcdefprsu]{1,3}| ?[pPrR]| ?[*†‡¹²³]+| ?[(\[][a-zA-Z]{1,2}[)\]])$"
+_POWERS = {"[kK]": 3, "M|mn": 6, "B|bn": 9, "T": 12}
 _REWRITES = [
     (_FLAG, ""),
     (r"^([-+(]?) ?[$€£¥] ?| ?[%$€£¥](\)?)$", r"\1\2"),
     (r"^\(([\d,]+(\.\d+)?)\)$|^([\d.,]+)-$", r"-\1\3"),
     (r"^(?:[-–] ?)", "-"),
+    *((rf"(\d) ?({ending})$", rf"\1e{power}") for ending, power in _POWERS.items()),
 ]
+_SCALED = rf"\d ?({'|'.join(_POWERS)})$"
+_TENOR = r"^\d\d?[MBT]$"  # more often a label, such as three months, than a number
 
 
 def _read_with(texts: pa.Array, decimal: str, group: str) -> np.ndarray:
@@ -59,6 +64,14 @@ class Readings(NamedTuple):
     comma: np.ndarray
     missing: np.ndarray
     is_number: np.ndarray
+    scaled: np.ndarray  # by an ending such as M
+
+
+def _declared_marks(texts: pa.Array) -> list[str]:
+    """The numbers such as -999 that a note in the file gives as marks for a missing value."""
+    notes = texts.filter(text_mask(pc.match_substring(texts, "-99")))
+    notes = notes.filter(matches(notes, "(?i)missing|no ?data|not available|fill.?value"))
+    return re.findall(r"-9{2,}(?:\.[09]+)?\b", " ".join(notes.to_pylist()))
 
 
 def number_readings(sheet: Sheet, marks: Sequence[str] = ()) -> Readings:
@@ -72,6 +85,10 @@ def number_readings(sheet: Sheet, marks: Sequence[str] = ()) -> Readings:
     comma[grouped] = np.round(1000 * point[grouped])
     rest, missing = texts.filter(~plain), np.zeros(len(texts), bool)
     missing[~plain] = matches(rest, _MISSING)
+    scaled, tenor = np.zeros((2, len(texts)), bool)
+    scaled[~plain] = matches(rest, _SCALED)
+    tenor[scaled] = matches(texts.filter(scaled), _TENOR)
+    marks = [*marks, *_declared_marks(rest)]
     bracketed = text_mask(pc.starts_with(rest, "("))
     if (dressed := matches(rest, r"^-?[^\d-].*\d|\d.*\D$")).any():
         bare = rest.filter(dressed)
@@ -86,7 +103,36 @@ def number_readings(sheet: Sheet, marks: Sequence[str] = ()) -> Readings:
         )
         missing |= np.isin(point, _read_with(pa.array(marks), ".", ","))
         point[missing] = comma[missing] = np.nan
-    return Readings(point, comma, missing, ~(np.isnan(point) & np.isnan(comma)))
+    return Readings(point, comma, missing, ~(np.isnan(point) & np.isnan(comma) | tenor), scaled)
+
+# %% ../../../nbs/data/reader/numbers.ipynb #6ed4eacb
+_DASHES = ("-", "–", "—")
+_DEFINES_DASH = (
+    r"(?i)(?:(?:^|[;,.:] |[(\"'“‘])[-–—][)\"'”’]?| [-–—](?= ?=| (?:indicates|means|denotes)))"
+    r" ?[=:]? ?(?:\w+ ){0,3}?"
+)
+_DASH_MEANINGS = {
+    "missing": r"not? (data|avail|appl)|missing|unavail|no disp|n[aã]o disp|non disp|keine angabe|unbekannt",
+    "zero": r"(z[eé]ro|cero)\b(?!.coupon)|nil\b|nul|nichts vorhanden|n[eé]ant|nihil",
+}
+
+
+def _dash_in_legend(sheet: Sheet) -> str | None:
+    codes = sheet.codes.T if sheet.transposed else sheet.codes
+    ends = codes if len(codes) < 200 else np.vstack([codes[:100], codes[-100:]])
+    lines = [" ".join(sheet.words(row[row > 0])) for row in ends if 0 < np.count_nonzero(row) < 4]
+    for meaning, words in _DASH_MEANINGS.items():
+        if any(re.search(rf"{_DEFINES_DASH}({words})", line) for line in lines):
+            return meaning
+    return None
+
+
+def _unlike_zeros(values: np.ndarray, dashes: np.ndarray) -> bool:
+    """Whether zeros would be far from all other values, or stand before a series or after it."""
+    others = values[~np.isnan(values)]
+    far = len(others) > 2 and np.abs(others).min() > 2 * np.ptp(others)
+    dashes = dashes[dashes | ~np.isnan(values)]
+    return bool(len(others) and (far or dashes[:3].all() or dashes[-3:].all()))
 
 # %% ../../../nbs/data/reader/numbers.ipynb #92dd6e43
 class Numbers:
@@ -102,7 +148,7 @@ class Numbers:
     @cached_property
     def _witnesses(self) -> dict[str, dict[int, int]]:
         """For each decimal mark, the number of its witnesses by column."""
-        point, comma, _, is_number = self.readings
+        point, comma, _, is_number, _ = self.readings
         codes = self.sheet.block(self.rows, self.columns)
         only = {".": is_number & np.isnan(comma), ",": is_number & np.isnan(point)}
         return {mark: dict(zip(self.columns, flags[codes].sum(axis=0))) for mark, flags in only.items()}
@@ -120,18 +166,47 @@ class Numbers:
         if points and commas:
             return "." if points >= commas else ","  # the others are then reported as not numbers
         points, commas = (points, commas) if points or commas else self._in_table
-        point, comma, _, _ = self.readings
+        point, comma = self.readings[:2]
         # One slip of the finger must not multiply a column by a thousand.
         slip = self._in_table[1] == 1 and (np.abs(comma[codes]) > np.abs(point[codes])).sum() > 2
         if bool(points) != bool(commas) and not (commas and slip):
             return "." if points else ","
-        if self.options.decimal and self.options.alone:
+        if "decimal" in self.options.alone:
             return self.options.decimal
         return (
             "."
             if not commas and _usual_point(self.sheet, self.readings, self.rows[0], codes)
             else self.options.decimal
         )
+
+    @cached_property
+    def _is_dash(self) -> np.ndarray:
+        dashes = [dash for dash in _DASHES if dash not in self.options.missing]
+        return text_mask(pc.is_in(self.sheet.texts, pa.array(dashes, pa.string())))
+
+    @cached_property
+    def _dash(self) -> tuple[str | None, bool]:
+        """What a dash means, if anything shows it, and whether that was said outright."""
+        if said := self.options.dash or _dash_in_legend(self.sheet):
+            return said, True
+        others = self.readings.missing & ~self._is_dash
+        others[0] = False  # the empty cell
+        return ("zero" if others[self.sheet.block(self.rows, self.columns)].any() else None), False
+
+    def _with_dashes(
+        self, values: np.ndarray, dashes: np.ndarray, rows: np.ndarray, column: int
+    ) -> np.ndarray:
+        meaning, said = self._dash
+        self.sheet.note(f"a dash is read as {meaning or 'missing'}")
+        doubtful = not said and (meaning is None or _unlike_zeros(values, dashes))
+        if doubtful and self.sheet.note("the file does not say what a dash means"):
+            row = rows[dashes.argmax()]
+            warn_user(
+                f"{self.sheet.where(row, column)}: {self.sheet.text(row, column)!r} is read as "
+                f"{meaning or 'missing'}, here and in other cells. Publishers use it both for zero and for a "
+                "missing value: say dash='zero' or dash='missing'."
+            )
+        return np.where(dashes, 0.0, values) if meaning == "zero" else values
 
     def values(self, rows: np.ndarray, column: int, name: str) -> np.ndarray:
         """The numbers in some rows of a column, with NaN for the missing-value marks."""
@@ -140,16 +215,27 @@ class Numbers:
         codes, mark = self.sheet.codes[rows, column], self._marks[column]
         point, comma = self.readings.point[codes], self.readings.comma[codes]
         values = np.fmin(point, comma) if mark is None else point if mark == "." else comma
-        doubtful = (np.abs(point - comma) > 0) & (mark is None)
-        if (bad := (np.isnan(values) & ~self.readings.missing[codes]) | doubtful).any():
+        blank, scaled = np.isnan(values), self.readings.scaled[codes]
+        bad = blank & ~self.readings.missing[codes]
+        if mark is None:
+            bad |= np.abs(point - comma) > 0
+        if scaled.any() and 2 * scaled.sum() <= (~blank).sum():  # a rare B may flag a break
+            bad |= scaled & (np.abs(values) > 100 * np.abs(values[~blank & ~scaled]).max())
+        if bad.any():
             at = int(bad.argmax())
-            cell = (
-                f"{self.sheet.where(rows[at], column)} ({name}): {self.sheet.text(rows[at], column)[:40]!r}"
-            )
-            raise DataError(f"{cell} {_fault(point[at], comma[at])}")
+            text = self.sheet.text(rows[at], column)[:40]
+            fault = _FLAG_OR_SIZE if scaled[at] and not blank[at] and mark else _fault(point[at], comma[at])
+            raise DataError(f"{self.sheet.where(rows[at], column)} ({name}): {text!r} {fault}")
+        if mark == ",":
+            self.sheet.note("numbers have a decimal comma")
+        if blank.any() and (dashes := self._is_dash[codes]).any():
+            return self._with_dashes(values, dashes, rows, column)
         return values
 
 # %% ../../../nbs/data/reader/numbers.ipynb #4a9a05b6
+_FLAG_OR_SIZE = "would dwarf the rest of its column, so its letter may be a flag. Write the number in full."
+
+
 def _usual_point(sheet: Sheet, readings: Readings, row: int, codes: np.ndarray) -> bool:
     """Whether a column without witnesses can be taken to have decimal points."""
     point, comma = np.abs(readings.point[codes]), np.abs(readings.comma[codes])

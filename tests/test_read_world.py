@@ -1,0 +1,335 @@
+"""What offices around the world do to a table: each kind is read right, said aloud, or refused."""
+
+import io
+import json
+import re
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from test_read_layouts import D2, M2, Q2, Y2, D, M, Q, Y, contents, workbook
+
+import mfnow as mf
+from mfnow.app.cli import main
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Trending series")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8", **options):
+        (tmp_path / "a.csv").write_text(text.replace("|", "\n"), encoding=encoding)
+        return contents(mf.read(tmp_path / "a.csv", **options))
+
+    return read
+
+
+SILENT = {
+    "quarters as fractions": ("item,2019.4/4,2020.1/4,2020.2/4 p)|x,1.5,2.5,3.5", {"x": Q}),
+    "quarters in Chinese": ("指标,2020年第二季度,2020年第一季度,2019年第四季度|x,3.5,2.5,1.5", {"x": Q}),
+    "quarters as their months": (",x|2019/10-12.,1.5|2020/ 1- 3.,2.5|4- 6.,3.5", {"x": Q}),
+    "quarters by month names": ("period,x|Oct-Dec 2019,1.5|Jan-Mar 2020,2.5|Apr-Jun 2020,3.5", {"x": Q}),
+    "quarters in words": (
+        "period,x|fourth quarter 2019,1.5|first quarter 2020,2.5|Segundo trimestre de 2020,3.5",
+        {"x": Q},
+    ),
+    "quarters run together": (",x|T419,1.5|T120,2.5|T220,3.5", {"x": Q}),
+    "flagged months": (",2019,2020P,|,Diciembre,EneroR,FebreroP|x,1.5,2.5,3.5", {"x": M}),
+    "Russian months": ("год;месяц;x|2019;декабрь;1,5|2020;январь;2,5|2020;февраль;3,5", {"x": M}),
+    "eras": (",,x|令和元年,12月,1.5|令和2年,1月,2.5|see note,2月,3.5", {"x": M}),
+    "day of the year": ("YEAR,DOY,x|2020,13,1.5|2020,14,2.5|2020,16,3.5", {"x": D}),
+    "remarks": (
+        "date,x|2019Q4 (revised after the census of firms),1.5|2020Q1 final,2.5|"
+        "2020Q2 (first advance estimate),3.5",
+        {"x": Q},
+    ),
+    "a remark without headings": ("2019Q4 (second estimate),1.5|2020Q1,2.5|2020Q2,3.5", {"a": Q}),
+    "countries like months": (
+        "Country Code,2019,2020,2021|AGO,1.5,2.5,3.5|MAR,4,5,6|MRT,4,5,6",
+        {"AGO": Y, "MAR": Y2, "MRT": Y2},
+    ),
+    "countries like months, long": (
+        "year,country,value|2019,AGO,1.5|2020,AGO,2.5|2021,AGO,3.5|2019,MAR,4|2020,MAR,5|2021,MAR,6",
+        {"AGO": Y, "MAR": Y2},
+    ),
+    "tenors": (
+        "date,tenor,rate|2019,3M,1.5|2020,3M,2.5|2021,3M,3.5|2019,6M,4|2020,6M,5|2021,6M,6",
+        {"rate.3M": Y, "rate.6M": Y2},
+    ),
+    "millions": ("date,x|2019,4.40M|2020,980.5K|2021,1B", {"x": dict(zip(Y, [4.4e6, 980_500, 1e9]))}),
+    "a dash beside another mark": (
+        "date;x|2018;.|2019;1,5|2020;-|2021;3,5",
+        {"x": Y | {"2020": 0}},
+    ),
+    "a dash that the legend calls zero": (
+        "date,x|2019,1.5|2020,-|2021,3.5||-,Zero absoluto",
+        {"x": Y | {"2020": 0}},
+    ),
+    "a dash that the legend calls missing": (
+        "date,x|2017,..|2018,-|2019,1.5|2020,2.5|2021,3.5|Note: - = not available",
+        {"x": Y},
+    ),
+    "a declared placeholder": (
+        "Missing data are indicated by -99.99.||,x|2018,-99.99|2019,1.5|2020,2.5|2021,3.5",
+        {"x": Y},
+    ),
+    "a preamble with commas": (
+        "It sorts on the prior returns of the NYSE, AMEX, and NASDAQ stocks||,Mom|2019,1.5|2020,2.5|2021,3.5",
+        {"Mom": Y},
+    ),
+    "a preamble and no headings": (
+        "These are the figures for all the firms, large and small||2019,1.5|2020,2.5|2021,3.5",
+        {"a": Y},
+    ),
+    "attributes after the unit": ("Table,Item,Unit,Adjusted,2019,2020,2021|6.3,x,,raw,1.5,2.5,3.5", {"x": Y}),
+    "pairs headed alike": (
+        "Date,x,Date,x|2019-12,1.5,2020-01-13,4|2020-01,2.5,2020-01-14,5|2020-02,3.5,2020-01-16,6",
+        {"a.1.x": M, "a.3.x": D2},
+    ),
+    "pairs that share no date": (
+        "Old,,New,|Date,x,Date,x|2017,1,2019,3|2018,2,2020,4",
+        {"Old.x": {"2017": 1, "2018": 2}, "New.x": {"2019": 3, "2020": 4}},
+    ),
+    "other headings further down": (
+        "date,x|2019,1.5|2020,2.5|2021,3.5||date,y,z|2019-12,1.5,4|2020-01,2.5,5|2020-02,3.5,6",
+        {"x": Y, "y": M, "z": M2},
+    ),
+    "pages": (
+        "Report|date,x|2019,1.5|2020,2.5|Page 1 of 2||Report (continued)|date,x|2021,3.5",
+        {"x": Y},
+    ),
+    "a name under two parents": (
+        ",2019,2020,2021|Exports,1.5,2.5,3.5|Goods,4,5,6|Imports,4,5,6|Goods,1.5,2.5,3.5",
+        {"Exports": Y, "Exports.Goods": Y2, "Imports": Y2, "Imports.Goods": Y},
+    ),
+    "a column twice": ("date,x,x|2019,1.5,1.5|2020,2.5,2.5|2021,3.5,3.5", {"x": Y, "x.2": Y}),
+    "two grids side by side": (
+        ",Level,,,,Change,,,|Year,Q1,Q2,Q3,Q4,Q1,Q2,Q3,Q4|2019,,,,1.5,,,,4|2020,2.5,3.5,,,5,6,,",
+        {"Level": Q, "Change": Q2},
+    ),
+    "a week with both its days": (
+        "Week,x|2020-01-05 - 2020-01-11,1|2020-01-12 - 2020-01-18,2|2020-01-19 - 2020-01-25,3",
+        {"x": {"2020-01-05/2020-01-11": 1, "2020-01-12/2020-01-18": 2, "2020-01-19/2020-01-25": 3}},
+    ),
+}
+
+
+@pytest.mark.parametrize("case", SILENT)
+def test_read_without_a_word(read, case):
+    text, expected = SILENT[case]
+    assert read(text) == expected
+
+
+WEEKS = "|2020-01-05,1|2020-01-12,2|2020-01-19,3"
+WEEKS_ENDED = {"2020-01-05/2020-01-11": 1, "2020-01-12/2020-01-18": 2, "2020-01-19/2020-01-25": 3}
+WEO = "ISO,2019,2020,2021,2022,Estimates Start After|x,1.5,2.5,3.5,9,2021|y,4,5,6,,2022"
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "expected"),
+    [
+        ("date,x|2018,-|2019,1.5|2020,2.5|2021,3.5", "line 2.*'-' is read as missing.*dash=", {"x": Y}),
+        (
+            "date,x|2017,..|2018,100|2019,-|2020,101|2021,102",
+            "'-' is read as zero",
+            {"x": {"2018": 100, "2019": 0, "2020": 101, "2021": 102}},
+        ),
+        (f"Week beginning,x{WEEKS}", "first day of its week", {"x": WEEKS_ENDED}),
+        (WEO, "'2022' of series 'x' as a projection.*projections=True", {"x": Y, "y": Y2}),
+        ("year,x|2019,1.5|2020,2.5|2021e,3.5|2022 (forecast),9|2023F,9", "projection", {"x": Y}),
+        (
+            "TIME_PERIOD,OBS_VALUE,OBS_STATUS|2019,1.5,A|2020,2.5,A|2021,3.5,E|2022,9,F",
+            "projection",
+            {"a": Y},
+        ),
+        ("year,x|2019,1.5|2020,2.5|2021 (new basis),3.5", r"'2021 \(new basis\)' is read without", {"x": Y}),
+        (
+            "year,x|2019,1.5|2020,2.5|2021,3.5|The newest figure that we have: early,9",
+            "line 5.*The newest figure",
+            {"x": Y},
+        ),
+        ("year,x|Our own early guess,9|2021,3.5|2020,2.5|2019,1.5", "line 2.*Our own early", {"x": Y}),
+        ("year,x|2019,1.5|#2022,9|2020,2.5|2021,3.5", "line 3.*'#2022'", {"x": Y}),
+        ("year,x,x|2019,1.5,4|2020,2.5,5|2021,3.5,6", "'x' heads two.*'x.2'", {"x": Y, "x.2": Y2}),
+        ("Fiscal year,x|2019,1.5|2020,2.5|2021,3.5", "as a calendar year.*fiscal_year_end", {"x": Y}),
+        (",2019,,2020,|,IV,Anual,I,II|x,1.5,9,2.5,3.5", "annual figures are left out", {"x": Q}),
+    ],
+)
+def test_read_with_a_warning(read, text, message, expected):
+    with pytest.warns(mf.DataWarning, match=message):
+        assert read(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("date,x|2019,1.5|2020,-|2021,3.5", {"dash": "zero"}, Y | {"2020": 0}),
+        ("date,x|2017,..|2018,-|2019,1.5|2020,2.5|2021,3.5", {"dash": "missing"}, Y),
+        (f"Week,x{WEEKS}", {"weeks": "start"}, WEEKS_ENDED),
+        (WEO, {"projections": True, "series": "x"}, Y | {"2022": 9}),
+        ("Fiscal Year,Month,x|2020,Dec,1.5|2020,Jan,2.5|2020,Feb,3.5", {"fiscal_year_end": "SEP"}, M),
+        ("Year,Month,x|2019,12,1.5|2019,1,2.5|2019,2,3.5", {"fiscal_year_end": "MAR+1"}, M),
+        ("Year,Nov,Dec,Jan,Feb|2020,,1.5,2.5,3.5|2021,,,,", {"fiscal_year_end": "OCT"}, M),
+        ("Fiscal year,Q1,Q2,Q3,Q4|2020,1.5,2.5,3.5,|2021,,,,", {"fiscal_year_end": 9}, Q),
+        (",2019-20,,2020-21|,Q3,Q4,Q1|x,1.5,2.5,3.5", {"fiscal_year_end": "MAR"}, Q),
+        (",FY2020,,|,Q1,Q2,Q3|x,1.5,2.5,3.5", {"fiscal_year_end": "September"}, Q),
+        ("date,x|2019,1.5|2020,2.5|2020,9|2021,3.5", {"duplicates": "first"}, Y),
+        ("date,x|2019,1.5|2020,9|2020,2.5|2021,3.5", {"duplicates": "last"}, Y),
+    ],
+)
+def test_the_option_that_is_named_settles_it(read, text, options, expected):
+    option = next(iter(options))
+    if options != {"dash": "missing"}:
+        with pytest.raises((mf.DataError, mf.DataWarning), match=f"{option}="):
+            read(text)
+    assert list(read(text, **options).values()) == [expected]
+
+
+def test_fiscal_periods_keep_their_own_ends(tmp_path):
+    (tmp_path / "years.csv").write_text("year,y\n2010-11,1\n2011-12,2\n2012-13,3")
+    (tmp_path / "quarters.csv").write_text("date,q\nFY24 Q1,1\nFY24 Q2,2\nFY24 Q3,3")
+    (tmp_path / "plain.csv").write_text("date,p\n2024Q1,1\n2024Q2,2\n2024Q3,3")
+    data = mf.read(tmp_path, fiscal_year_end="JAN")
+    spans = {
+        name: f"{data[name].index[0].start_time:%Y-%m} {data[name].index[0].end_time:%Y-%m}" for name in data
+    }
+    assert spans == {"y": "2010-02 2011-01", "q": "2023-02 2023-04", "p": "2024-01 2024-03"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("year,x|2021,1|2022,2|2023 (January to September only),3", "line 4.*cannot read '2023 .January"),
+        ("year,x|2023 (first half of the year and no more),3|2022,2|2021,1", "line 2.*cannot read"),
+        ("date,x|2020,1|,a break|2021,2", "line 3, column 2: 'a break' has no date"),
+        ("date,x|2019,101.5|2020,102.5B|2021,99.5", "'102.5B'.*may be a flag"),
+        ("date,G_050613,G_060713|2013Q1,1,1|2013Q2,2,3", "'050613'.*ambiguous.*dayfirst"),
+        ("when,x|spring,1|summer,2", "labelled 'spring' and 'x'"),
+        ('{"observations": []}', "it is JSON"),
+    ],
+)
+def test_a_refusal_quotes_its_cause(read, text, message):
+    with pytest.raises(mf.DataError, match=message):
+        read(text)
+
+
+def test_vintages_headed_by_six_digits(tmp_path):
+    (tmp_path / "a.csv").write_text("Date,G_042920,G_073020\n2019Q4,1.5,1.5\n2020Q1,2,2.5\n2020Q2,,3.5")
+    data = mf.read(tmp_path / "a.csv")
+    assert contents(data) == {"G": Q}
+    assert contents(data.as_of("2020-07-29")) == {"G": {"2019Q4": 1.5, "2020Q1": 2}}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ["国内生产总值", "居民消费价格指数"]),
+        ("cp932", ["鉱工業生産指数", "サービス"]),
+        ("cp949", ["소비자물가지수", "국내총생산"]),
+        ("big5", ["消費者物價指數", "失業率"]),
+        ("cp1252", ["Variação", "Größe €"]),
+    ],
+)
+def test_code_pages(read, encoding, names):
+    assert list(read(f"date,{','.join(names)}|2020,1,2|2021,3,4", encoding)) == names
+
+
+def test_stata(tmp_path):
+    frame = pd.DataFrame(
+        {"t": pd.PeriodIndex(Q, freq="Q").to_timestamp(), "x": np.float32([1.1, 2.2, np.nan])}
+    )
+    for version in (114, 118):
+        frame.to_stata(tmp_path / "a.dta", convert_dates={"t": "tq"}, write_index=False, version=version)
+        assert contents(mf.read(tmp_path)) == {"x": {"2019Q4": 1.1, "2020Q1": 2.2}}
+
+
+def test_a_workbook_is_judged_by_its_cells(tmp_path):
+    book = openpyxl.load_workbook(file := workbook(tmp_path / "a.xlsx", Data=[["date", "x"], *Q.items()]))
+    book.active["XFD1048576"].number_format = "0.0"
+    book.save(saved := io.BytesIO())
+    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"T\d\d:", b"T 8:", old.read(name)).replace(b'"gray125"', b'"grey"'))
+    assert contents(mf.read(file)) == {"x": Q}
+    workbook(file, Data=[[], [], [], ["date", "x"], [2019, 1], [2020, "#DIV/0!"]])
+    with pytest.raises(mf.DataError, match="row 6, column 2.*'#DIV/0!'"):
+        mf.read(file)
+
+
+OPTIONS = {
+    "banrep_032.xls": {"duplicates": "first"},
+    "gtrends_weekly.csv": {"weeks": "start"},
+    "imf_weo.xls": {"projections": True},
+    "mospi_gdp.xlsx": {"fiscal_year_end": "MAR"},
+}
+NAMES = ["destatis_cpi.csv", "ecos_esi.csv", "french_mom.zip", "kosis_consumption.csv", "philly_gdpplus.xlsx"]
+
+
+def said_and_read(path, **options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            data = mf.read(path, transforms="level", **options)
+        except mf.DataError as error:
+            return str(error), None
+    return " ".join(str(each.message) for each in caught), data
+
+
+def test_real_downloads(shared):
+    expected = json.loads((shared / "downloads" / "expected.json").read_text(encoding="utf-8"))
+    assert len(expected) == 58
+    for file, right in expected.items():
+        said, data = said_and_read(path := shared / "downloads" / file)
+        if right["series"] == 0:
+            assert "needs a column or row of dates" in said, file
+            continue
+        for option in OPTIONS.get(file, ()):
+            assert f"{option}=" in said, file
+            said, data = said_and_read(path, **OPTIONS[file])
+        assert data is not None, said
+        assert right["series"] in (None, len(data)), file
+        one = right["one"]
+        facts = [one[key] for key in ("frequency", "first", "last", "observations")]
+        matching = [
+            series.name
+            for series in map(data.raw, data)
+            if np.allclose(series.iloc[[0, -1]], [one["first_value"], one["last_value"]], rtol=1e-9, atol=0)
+            and [series.index.freqstr, str(series.index[0]), str(series.index[-1]), len(series)] == facts
+        ]
+        assert matching, file
+        assert file not in NAMES or one["name"] in matching, file
+
+
+def test_inspect_accounts_for_every_row_and_column(tmp_path, capsys):
+    lines = [
+        "Orders",
+        "",
+        "Fiscal year;quarter;x;status;y",
+        "2020;Q1;1,5;;1",
+        "2020;Q2;-;p;2",
+        "2020;Q3;3,5;;3",
+    ]
+    (tmp_path / "a.csv").write_text("\n".join([*lines, "2020;Q4;;;4", "Total;;5;;10", "Source: a survey"]))
+    (tmp_path / "run.toml").write_text(
+        'version = 1\n[data]\nfiles = "a.csv"\ndash = "zero"\nfiscal_year_end = "SEP"\nweeks = "end"\n'
+        'projections = true\nduplicates = "last"\nseries = "x"'
+    )
+    assert main(["inspect", str(tmp_path / "a.csv")]) == 1
+    assert "--fiscal-year-end MAR" in capsys.readouterr().err
+    flags = ["--dash", "zero", "--fiscal-year-end", "SEP", "--series", "x", "--projections"]
+    assert main(["inspect", str(tmp_path / "a.csv"), *flags]) == 0
+    text = capsys.readouterr().out
+    assert "'2020 Q1' is October 2019 to December 2019" in text
+    assert "headings: line 3" in text
+    assert main(["inspect", str(tmp_path / "run.toml"), "--json"]) == 0
+    (file,) = json.loads(capsys.readouterr().out)["files"]
+    assert {part["where"] for part in file["used"]} == {"line 3", "columns 1-2", "lines 4-6", "column 3"}
+    assert {part["where"] for part in file["left_out"]} == {
+        "lines 1, 9",
+        "line 7",
+        "line 8",
+        "column 4",
+        "column 5",
+    }
