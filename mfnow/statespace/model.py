@@ -19,6 +19,7 @@ from ..core.errors import ConvergenceWarning, DataError, check_choice, check_cou
 from ..core.model import Fit, Model, PanelLike, Task
 from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes
 from ..data.align import target_sums
+from ..data.crisis import check_crisis, dominance_notes
 from .clock import Clock, Scaling, make_clock, place_on_clock
 from .dfm import AGGREGATIONS, FactorParams, smooth_panel
 from .edge import Nowcaster, Vintage, fill_panel, replay_edge, series_impacts
@@ -94,7 +95,7 @@ def _residuals(task: Task, sample: Sample, nowcaster: Nowcaster) -> pd.Series:
 class FactorFit(Fit):
     """An estimated `FactorModel`, and a `Fit`.
 
-    The parameters and `loglik` are those of the standardised series, less outliers.
+    The parameters and `loglik` are those of the standardised series, less outliers and crises.
 
     Attributes
     ----------
@@ -250,7 +251,11 @@ def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
         loo_residuals=residuals / max(1 - (r + 2) / len(residuals), 0.5),
         params=_labelled(params, sample.names),
         converged=estimate.converged,
-        notes=sample.notes,
+        notes=(
+            *sample.notes,
+            *(() if model.outliers else dominance_notes(task, model.crisis, residuals.index)),
+        ),
+        crisis_weights=sample.counts.rolling(task.span, min_periods=1).min().reindex(residuals.index),
         loglik=estimate.loglik,
         trace=estimate.trace,
         criteria=criteria,
@@ -291,6 +296,9 @@ class FactorModel(Model[FactorFit]):
         gradient per observation below it.
     max_iter : int
         The most steps that the estimation may take.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods to keep out of estimation: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
+        They still inform the factors.
 
     Examples
     --------
@@ -311,8 +319,10 @@ class FactorModel(Model[FactorFit]):
     max_factors: int = 4
     tol: float = 1e-6
     max_iter: int = 1000
+    crisis: str | Sequence[tuple[str, str]] | None = None
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         if isinstance(self.factors, str):
             check_choice("criterion for factors", self.factors, ("aic", "bic"))
         else:
@@ -336,6 +346,5 @@ class FactorModel(Model[FactorFit]):
     def estimate(self, task: Task) -> FactorFit:
         most = self.max_factors if isinstance(self.factors, str) else self.factors
         threshold = 4.0 if self.outliers is True else float(self.outliers)
-        return _fit(
-            self, task, make_sample(task, self.series, self.aggregation, threshold, fewest=2 * most + 6)
-        )
+        sample = make_sample(task, self.series, self.aggregation, threshold, 2 * most + 6, self.crisis)
+        return _fit(self, task, sample)

@@ -10,12 +10,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..core.errors import DataError
 from ..core.model import Task
 from ..core.notes import warned
 from ..data.align import listed_periods, stopped_series
-from ..data.calendar import period_index
+from ..data.calendar import day_number, last_days, period_index, stride
+from ..data.crisis import Crisis, crisis_weights
 from ..data.record import Record, is_constant
 from mfnow.statespace.clock import (
     Clock,
@@ -66,7 +68,9 @@ def _weights(
     return weights
 
 # %% ../../nbs/statespace/sample.ipynb #669ff2c3
-def _notes(task: Task, names: Sequence[str], clock: Clock, grid: Grid, scaling: Scaling) -> list[str]:
+def _notes(
+    task: Task, names: Sequence[str], clock: Clock, grid: Grid, scaling: Scaling, counted: np.ndarray
+) -> list[str]:
     notes, seen, stopped, periods = [], ~np.isnan(grid.x), stopped_series(task), clock.periods
     for i, name in enumerate(names):
         record, first = task.data.record(name), seen[:, i].argmax()
@@ -81,6 +85,7 @@ def _notes(task: Task, names: Sequence[str], clock: Clock, grid: Grid, scaling: 
             notes.append(f"Series {name!r} enters {periods[step]} as the mean so far, with less weight.")
     handled = np.isfinite(scaling.low).any()
     extreme = seen & ~grid.unfinished & ~(scaling if handled else make_scaling(grid, 10)).usable(grid)
+    extreme &= counted[:, None]
     if extreme.any():
         where = f"{extreme.sum()} outlying values, most of all in {periods[extreme.sum(axis=1).argmax()]},"
         fate = (
@@ -91,6 +96,19 @@ def _notes(task: Task, names: Sequence[str], clock: Clock, grid: Grid, scaling: 
         notes.append(f"The factor model's {where} {fate}.")
     return notes
 
+# %% ../../nbs/statespace/sample.ipynb #9fef2898
+def _counted_steps(clock: Clock, counts: pd.Series, crisis: Crisis) -> np.ndarray:
+    ordinals, freq, days = counts.index.asi8, counts.index.freqstr, clock.edges[1:]
+    ends = last_days(np.r_[ordinals[0] - stride(freq), ordinals], freq)
+    counted = np.r_[1, counts, counts.iloc[-1] if crisis == "auto" else 1][np.searchsorted(ends, days)] > 0
+    for start, end in crisis if isinstance(crisis, tuple) else ():
+        counted &= (days < day_number(start, first=True)) | (clock.edges[:-1] >= day_number(end))
+    return counted
+
+
+def _without(grid: Grid, steps: np.ndarray) -> Grid:
+    return grid._replace(x=np.where(steps[:, None], np.nan, grid.x))
+
 # %% ../../nbs/statespace/sample.ipynb #8bc293e5
 class Sample(NamedTuple):
     names: list[str]  # the target first
@@ -99,10 +117,12 @@ class Sample(NamedTuple):
     scaling: Scaling
     weights: list[np.ndarray]
     notes: tuple[str, ...]
+    counted: np.ndarray  # the steps outside crises
+    counts: pd.Series  # the same for the target's periods, as 0 or 1
 
     def training(self) -> np.ndarray:
         """What the parameters are learned from. It does not depend on how far ahead we look."""
-        usable = self.scaling.usable(self.grid)
+        usable = self.scaling.usable(self.grid) & self.counted[:, None]
         rows = np.flatnonzero(usable.any(axis=1))
         return np.where(usable, self.scaling.standardise(self.grid.x), np.nan)[rows[0] : rows[-1] + 1]
 
@@ -119,11 +139,13 @@ def make_sample(
     aggregation: str | Mapping[str, str],
     threshold: float,
     fewest: int,
+    crisis: Crisis = None,
 ) -> Sample:
     """The usable series on one clock, with their scaling and aggregation weights."""
     names = list(dict.fromkeys([task.target, *(task.data if series is None else series)]))
     records, clock, grid = _on_clock(task, names)
-    reasons = _unusable(grid, names, fewest)
+    counts = crisis_weights(task, crisis, series=names, span=1).round()
+    reasons = _unusable(_without(grid, ~_counted_steps(clock, counts, crisis)), names, fewest)
     if task.target in reasons:
         raise DataError(f"Series {task.target!r} is too short: {reasons[task.target]}. Give it more history.")
     if reasons and len(reasons) == len(names) - 1 and "duplicates" not in reasons[names[1]]:
@@ -132,6 +154,8 @@ def make_sample(
     if reasons:
         names = [name for name in names if name not in reasons]
         records, clock, grid = _on_clock(task, names)
-    scaling = make_scaling(grid, threshold)
-    notes += _notes(task, names, clock, grid, scaling)
-    return Sample(names, clock, grid, scaling, _weights(task, records, clock, aggregation), tuple(notes))
+    counted = _counted_steps(clock, counts, crisis)
+    scaling = make_scaling(_without(grid, ~counted), threshold)
+    notes += _notes(task, names, clock, grid, scaling, counted)
+    weights = _weights(task, records, clock, aggregation)
+    return Sample(names, clock, grid, scaling, weights, tuple(notes), counted, counts)
