@@ -228,3 +228,11 @@ def test_a_newest_value_that_cannot_be_used_is_named(economy):
     data = mf.Panel({"y": y[:-1], "sales": sales.drop(MONTHS[-7:-1])}, {"sales": "dlog"})
     with pytest.warns(mf.DataWarning, match="'sales': its value for 2019-12 is not used"):
         mf.nowcast(data, "y", model=mf.Bridge())
+
+
+def test_startime_gathers_ten_day_periods_into_months_and_half_years_into_years():
+    ten, halves = (noise(CADENCES[kind]) for kind in ("ten-day ends", "half-yearly starts"))
+    y = ten.groupby(ten.index.to_period("Q")).mean()
+    fit = mf.StarTime({"ten": 9, "halves": 4}).fit(mf.Panel({"y": y[:-1], "ten": ten, "halves": halves}), "y")
+    assert (fit.trees["ten"], fit.trees["halves"]) == (mf.Tree(9, (3, 3)), mf.Tree(4, (2, 2)))
+    assert "9 periods fused into one quarter" in repr(fit)

@@ -94,9 +94,10 @@ def guess_totals(ordinals: np.ndarray, values: np.ndarray, freq: str) -> tuple[s
     """The `totals` that the values plainly call for and the ordinal of the newest sign of it, or None."""
     if freq[0] not in "MQ" or len(values) < 8:
         return None
-    recent = ordinals > ordinals[-1] - _YEARS_SEEN * (12 if freq == "M" else 4)
-    ordinals, values = ordinals[recent], values[recent] * np.sign(values[-1])
-    if values.min() <= 0:
+    start = ordinals.searchsorted(ordinals[-1] - _YEARS_SEEN * (12 if freq == "M" else 4), side="right")
+    ordinals, values = ordinals[start:], values[start:] * np.sign(values[-1])
+    lowest, whole = values.min(), ordinals[-1] - ordinals[0] < len(ordinals)
+    if lowest <= 0 or (whole and 2 * lowest > values.max()):  # most series end here
         return None
     months = last_months(ordinals, freq)
     if len(falls := _restarts(months, values)):

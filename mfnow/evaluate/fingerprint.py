@@ -177,6 +177,7 @@ def _contents(data: Panel) -> list[Any]:
     return [
         [r.name, r.freq, r.ordinals, r.values, r.delay, r.vintages, r.first]
         + [r.transformed if callable(r.transform) else r.transform]
+        + [each for each in (r.totals, r.seasonal) if each is not None]
         for r in data.records.values()
     ]
 

@@ -29,7 +29,7 @@ from mfnow.startime.structure import (
     lag_ranges,
     plot_groups,
 )
-from .tree import Tree, checked_penalties
+from .tree import Tree, checked_penalties, nested_groups
 from .tuning import Tuned, check_share, standardize, tune
 
 if TYPE_CHECKING:
@@ -125,6 +125,20 @@ def _calendar(task: Task, name: str) -> tuple[str, int]:
     return record.freq[0], int((per_weekday > per_weekday.max() / 4).sum())
 
 
+def _calendar_tree(task: Task, name: str, n_lags: int) -> Tree:
+    record = task.data.record(name)
+    if record.cadence is None and record.freq[0] != "2":
+        return Tree.from_calendar(n_lags, *_calendar(task, name))
+    sizes = [max(round(record.cadence.per_year / 12), 1), 3, 4] if record.cadence else [2]
+    return Tree(n_lags, nested_groups(n_lags, [*sizes, n_lags]))
+
+
+def _in_words(task: Task, name: str, coefs: np.ndarray) -> str:
+    if (record := task.data.record(name)).cadence is None:
+        return describe(coefs, *_calendar(task, name))
+    return describe(coefs, "D", 7 / record.spacing).replace(" days ", " periods ")
+
+
 def _trees(task: Task, design: Design, given: Mapping[str, Tree]) -> dict[str, Tree]:
     for name, tree in given.items():
         if name not in design.lags:
@@ -136,10 +150,7 @@ def _trees(task: Task, design: Design, given: Mapping[str, Tree]) -> dict[str, T
                 f"The tree of {name!r} has {tree.n_lags} lags, but the model uses {design.lags[name].n}. "
                 "Change the tree, or set that number in lags."
             )
-    return {
-        name: given.get(name) or Tree.from_calendar(lags.n, *_calendar(task, name))
-        for name, lags in design.lags.items()
-    }
+    return {name: given.get(name) or _calendar_tree(task, name, lags.n) for name, lags in design.lags.items()}
 
 
 def _estimate_startime(model: StarTime, trees: list[Tree], X: np.ndarray, y: np.ndarray) -> _Estimate:
@@ -184,7 +195,7 @@ class StarTimeFit(RegressionFit):
     @property
     def structure(self) -> dict[str, str]:
         """For each series, which lags were fused or dropped, in words."""
-        return {name: describe(coefs, *_calendar(self.task, name)) for name, coefs in self.lag_coefs.items()}
+        return {name: _in_words(self.task, name, coefs) for name, coefs in self.lag_coefs.items()}
 
     def summary(self) -> Summary:
         """The sample, the penalties, a coefficient per group, and the pattern in words."""

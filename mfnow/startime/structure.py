@@ -33,17 +33,17 @@ def lag_ranges(lags: np.ndarray) -> str:
 
 # %% ../../nbs/startime/structure.ipynb #8100b7b2
 _UNITS = {"week": 7.0, "month": 30.4, "quarter": 91.3, "half-year": 182.6, "year": 365.25}
-_PERIODS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year"}
+_PERIODS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "2": "half-year", "Y": "year"}
 
 
-def _fused(lags: np.ndarray, period: str, days_per_week: int) -> str:
+def _fused(lags: np.ndarray, period: str, days_per_week: float) -> str:
     days = len(lags) * _UNITS.get(period, 7 / days_per_week)
     is_run = lags[-1] - lags[0] == len(lags) - 1
     units = [unit for unit, length in _UNITS.items() if is_run and abs(days / length - 1) < 0.1]
     return f"{len(lags)} {period}s fused" + (f" into one {units[0]}" if units else "")
 
 
-def describe(coefs: ArrayLike, freq: str, days_per_week: int = 5) -> str:
+def describe(coefs: ArrayLike, freq: str, days_per_week: float = 5) -> str:
     """The pattern in one series' lag coefficients, in words.
 
     Parameters
@@ -51,8 +51,8 @@ def describe(coefs: ArrayLike, freq: str, days_per_week: int = 5) -> str:
     coefs : ArrayLike
         The coefficients, newest lag first.
     freq : str
-        The series' frequency: "D", "W", "M", "Q" or "Y".
-    days_per_week : int
+        The series' frequency: "D", "W", "M", "Q", "2" (half-yearly) or "Y".
+    days_per_week : float
         For a daily series, the observations in its week.
 
     Returns

@@ -53,8 +53,8 @@ def _levels(n_lags: int, groups: Sequence[_Level]) -> list[tuple[int, ...]]:
     return levels
 
 # %% ../../nbs/startime/tree.ipynb #00b4a959
-def _calendar_groups(n_lags: int, freq: str, days_per_week: int) -> tuple[_Level, ...]:
-    sizes = [days_per_week, 4, 3, 4, n_lags]["DWMQY".index(freq) :]
+def nested_groups(n_lags: int, sizes: Sequence[int]) -> tuple[_Level, ...]:
+    """The levels that gather the lags by each of `sizes` in turn."""
     groups: list[_Level] = []
     count = n_lags
     for size in sizes:
@@ -118,7 +118,7 @@ class Tree:
         check_count("The number of lags", n_lags)
         check_count("days_per_week", days_per_week)
         check_choice("frequency", freq, "DWMQY")
-        return cls(n_lags, _calendar_groups(n_lags, freq, days_per_week))
+        return cls(n_lags, nested_groups(n_lags, [days_per_week, 4, 3, 4, n_lags]["DWMQY".index(freq) :]))
 
     def plot(self, gamma: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
         """Draw the tree.

@@ -91,7 +91,7 @@ def _estimate(story: _Story) -> Markup:
         html_tag("p", f"{unit_text(story.data, now.target, now.span).capitalize()}."),
         html_table(["Chance that the outcome lies in this range", "Range"], zip(odds, ranges), "figures"),
     ]
-    published = story.data[now.target].rolling(now.span).sum().dropna()
+    published = story.data.record(now.target).series().rolling(now.span).sum().dropna()
     if now.period in published.index:
         latest = f"This {story.noun} has been published, at {figure(published[now.period])}. "
         text.append(html_tag("p", latest, "The estimate was made without that figure."))

@@ -16,7 +16,15 @@ from ...baselines.autoregressions import AR
 from ...core.errors import DataError
 from ...core.forecast import Forecast
 from ...core.model import Fit, Model
-from ...data.calendar import DAYS_IN, day_number, day_to_timestamp, expected_days, last_complete, last_days
+from mfnow.data.calendar import (
+    DAYS_IN,
+    day_number,
+    day_to_timestamp,
+    expected_days,
+    last_complete,
+    last_days,
+    stride,
+)
 from ...data.panel import Panel
 from ...data.record import Record
 from ...evaluate.backtest import backtest
@@ -72,11 +80,18 @@ def _arrivals(record: Record, eve: int, last: int) -> dict[str, Any]:
     if not len(ordinals):
         return {"known": 0, "total": 0, "latest": None, "value": np.nan, "due": None}
     before, final = last_complete(np.array([eve, last]), record.freq)
-    known, total = int(((ordinals > before) & (ordinals <= final)).sum()), int(final - before)
+    known, total = (
+        int(((ordinals > before) & (ordinals <= final)).sum()),
+        int(final - before) // stride(record.freq),
+    )
     if record.freq == "D":
         total = known + int((expected_days(ordinals, last) > eve).sum())
     dated = record.delay and record.vintages is None and record.freq != "D"
-    due = day_to_timestamp(last_days(ordinals[-1:] + 1, record.freq)[0] + record.delay) if dated else None
+    due = (
+        day_to_timestamp(last_days(ordinals[-1:] + stride(record.freq), record.freq)[0] + record.delay)
+        if dated
+        else None
+    )
     latest = pd.Period(ordinal=ordinals[-1], freq=record.freq)
     return {"known": known, "total": total, "latest": latest, "value": float(values[-1]), "due": due}
 
