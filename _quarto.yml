@@ -51,6 +51,12 @@ website:
           - nbs/data/calendar.ipynb
           - nbs/data/transforms.ipynb
           - nbs/data/stationarity.ipynb
+          - nbs/data/seasons.ipynb
+          - nbs/data/totals.ipynb
+          - nbs/data/repeats.ipynb
+          - nbs/data/cadence.ipynb
+          - nbs/data/prepare.ipynb
+          - nbs/data/wild.ipynb
           - nbs/data/record.ipynb
           - nbs/data/present.ipynb
           - nbs/data/datasets.ipynb

@@ -26,7 +26,7 @@ from urllib.parse import quote_plus, urlencode
 from urllib.request import Request, urlopen
 
 from ..core.errors import DataError, check_count
-from .panel import Delays, Frequencies, Panel, Transforms
+from .panel import Delays, Frequencies, Panel, Seasonal, Totals, Transforms
 from .read import as_names, panel_of_pieces
 from .reader.cells import MAX_BYTES, ReadOptions, check_size, text_sheet, warn_user
 from .reader.columns import Piece, table_pieces
@@ -236,6 +236,8 @@ def fred(
     delays: Delays = None,
     *,
     frequencies: Frequencies = None,
+    seasonal: Seasonal = None,
+    totals: Totals = None,
     vintages: bool = False,
     cache: str | os.PathLike[str] | bool = True,
     max_age: float = 1.0,
@@ -255,6 +257,10 @@ def fred(
         Days from a period's end to its release. Vintages need none.
     frequencies : str or dict of str to str, optional
         As for `Panel`; by default they are inferred from the dates.
+    seasonal : bool, "auto", list of str, or dict of those by name, optional
+        As for `Panel`: the series to adjust for seasons.
+    totals : str or dict of str to str, optional
+        As for `Panel`: "ytd" for a year-to-date total.
     vintages : bool, default False
         Fetch what was published when. This needs a key in the environment variable FRED_API_KEY.
     cache : bool, str or Path, default True
@@ -304,6 +310,6 @@ def fred(
         str(name): _fetch(service, str(each).upper(), vintages, folder, max_age)
         for name, each in named.items()
     }
-    panel = panel_of_pieces(pieces, transforms, delays, frequencies)
+    panel = panel_of_pieces(pieces, transforms, delays, frequencies, seasonal, totals)
     panel.credits = f"{'ALFRED' if vintages else 'FRED'}, Federal Reserve Bank of St. Louis."
     return panel

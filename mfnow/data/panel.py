@@ -109,7 +109,8 @@ _SEASONAL_WORDS: dict[str, bool | str] = {
 }
 
 
-def _seasonal_by_name(seasonal: Any, names: list[str]) -> dict[str, bool | str]:
+def seasonal_by_name(seasonal: Any, names: list[str]) -> dict[str, bool | str]:
+    """The setting `seasonal`, in any of its forms, as a dict by name."""
     if isinstance(seasonal, str) and (seasonal in names or seasonal.lower() not in _SEASONAL_WORDS):
         seasonal = [seasonal]
     if isinstance(seasonal, Iterable) and not isinstance(seasonal, str | Mapping | pd.Series):
@@ -127,7 +128,7 @@ def _with_meaning(records: Iterable[Record], seasonal: Seasonal, totals: Totals)
     by_name = {record.name: record for record in records}
     for name, each in setting_by_name("totals", totals, list(by_name)).items():
         by_name[name] = replace(by_name[name], totals=named_totals(name, each))
-    for name, each in _seasonal_by_name(seasonal, list(by_name)).items():
+    for name, each in seasonal_by_name(seasonal, list(by_name)).items():
         by_name[name] = replace(by_name[name], seasonal=each)
     return by_name.values()
 

@@ -11,7 +11,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import DataError, check_choice
-from .panel import Delays, Frequencies, Panel, Transforms, setting_by_name
+from mfnow.data.panel import (
+    Delays,
+    Frequencies,
+    Panel,
+    Seasonal,
+    Totals,
+    Transforms,
+    seasonal_by_name,
+    setting_by_name,
+)
 from .reader.cells import warn_user
 from .reader.columns import Piece
 from .reader.join import join_pieces
@@ -51,7 +60,12 @@ def _warn_of_placeholder(record: Record) -> None:
 
 # %% ../../nbs/data/read.ipynb #ca9d5f59
 def panel_of_pieces(
-    named: dict[str, list[Piece]], transforms: Transforms, delays: Delays, frequencies: Frequencies
+    named: dict[str, list[Piece]],
+    transforms: Transforms,
+    delays: Delays,
+    frequencies: Frequencies,
+    seasonal: Seasonal = None,
+    totals: Totals = None,
 ) -> Panel:
     """Join each series' pieces, and make the panel."""
     frequency, own, delay = (
@@ -75,8 +89,16 @@ def panel_of_pieces(
     chosen = own | in_files if isinstance(transforms, str) and transforms == "auto" else in_files | own
     for record in records.values():
         _warn_of_placeholder(record)
-    chosen, delay = ({name: each[name] for name in each if name in records} for each in (chosen, delay))
-    panel = Panel.from_records(records.values(), chosen, delay)
+    settings = (
+        chosen,
+        delay,
+        seasonal_by_name(seasonal, list(named)),
+        setting_by_name("totals", totals, list(named)),
+    )
+    chosen, delay, seasons, sums = (
+        {name: each[name] for name in each if name in records} for each in settings
+    )
+    panel = Panel.from_records(records.values(), chosen, delay, seasonal=seasons, totals=sums)
     published = [
         piece.vintages.max() for name in records for piece in named[name] if piece.vintages is not None
     ]
@@ -95,6 +117,8 @@ def read(
     transforms: Transforms = None,
     delays: Delays = None,
     frequencies: Frequencies = None,
+    seasonal: Seasonal = None,
+    totals: Totals = None,
     series: Sequence[str] | str | None = None,
     rename: Mapping[str, str] | None = None,
     prefix: bool = False,
@@ -127,6 +151,10 @@ def read(
         Days from the end of a period to its release, for all series or by name.
     frequencies : str or dict, optional
         Such as "M" or "W-FRI", where the dates do not show it or a file holds a series at several.
+    seasonal : bool, "auto", list of str or dict, optional
+        The series to adjust for seasons, as for `Panel`. A target gets its pattern put back.
+    totals : str or dict, optional
+        "ytd", "ytd-MAR" or "joint" for values that cover several periods, as for `Panel`.
     series : str or list of str, optional
         Keep only these. The cells of the others need not be readable.
     rename : dict, optional
@@ -189,4 +217,6 @@ def read(
     }
     settings |= {"fiscal_year_end": fiscal_year_end, "projections": projections, "duplicates": duplicates}
     pieces = read_pieces(paths, settings, prefix, frequencies)
-    return panel_of_pieces(_grouped(pieces, series, rename), transforms, delays, frequencies)
+    return panel_of_pieces(
+        _grouped(pieces, series, rename), transforms, delays, frequencies, seasonal, totals
+    )

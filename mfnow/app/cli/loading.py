@@ -58,7 +58,9 @@ def _file_options(run: Run, paths: Sequence[str]) -> dict[str, Any]:
 def _read(run: Run, paths: Sequence[str]) -> Panel:
     options = _file_options(run, paths)
     options |= {"series": _wanted(run), "rename": run.get("rename"), "prefix": run.get("prefix", False)}
-    tables = {key: run[key] for key in ("transforms", "delays", "frequencies") if key in run}
+    tables = {
+        key: run[key] for key in ("transforms", "delays", "frequencies", "seasonal", "totals") if key in run
+    }
     if tables.get("transforms", {}).get(OTHER_OPTIONS) == "auto":
         tables["transforms"] = _named(tables["transforms"])
     names = []
@@ -68,7 +70,8 @@ def _read(run: Run, paths: Sequence[str]) -> Panel:
             first: dict[str, Any] = {
                 key: _named(table) or table[OTHER_OPTIONS] for key, table in tables.items() if table
             }
-            names = read(*paths, **options, **first).names
+            with warnings.catch_warnings(action="ignore"):  # the second reading says what still holds
+                names = read(*paths, **options, **first).names
         return read(*paths, **options, **{key: _spread(table, names) for key, table in tables.items()})
 
 

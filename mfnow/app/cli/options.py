@@ -17,7 +17,7 @@ import mfnow as mf
 class Option(NamedTuple):
     key: str
     flag: str
-    kind: str  # text, date, whole, code, switch or path; with an "s", a list of them
+    kind: str  # text, date, whole, code, season, switch or path; with an "s", a list of them
     metavar: str
     help: str
     by: str = ""  # "series" or "file"
@@ -46,7 +46,9 @@ DATA_OPTIONS = [
     _O("dataset", "--dataset", "text", "NAME", "bundled data in place of files: us_macro or ecb_fx"),
     _O("transforms", "--transform", "code", "HOW", "such as dlog or level (default: auto)", "series"),
     _O("delays", "--delay", "whole", "DAYS", "from a period's end to its release (default: 0)", "series"),
-    _O("frequencies", "--frequency", "text", "F", "D, W, M, Q or Y (default: from the dates)", "series"),
+    _O("frequencies", "--frequency", "text", "F", "D, W, M, Q, H or Y (default: from the dates)", "series"),
+    _O("seasonal", "--seasonal", "season", "HOW", "adjust for seasons: yes, no, auto, or a name", "series"),
+    _O("totals", "--totals", "text", "KIND", "ytd, ytd-MAR, joint (Jan in Feb) or none", "series"),
     _O("series", "--series", "texts", "NAME", "keep only these series and the target"),
     _O("sample_start", "--sample-start", "date", "DATE", "leave out earlier periods"),
     _O("rename", "--rename", "text", "NEW", "give a series another name", "series"),
@@ -102,6 +104,12 @@ SECTIONS = {
     "inspect": _FILES,
 }
 
+# %% ../../../nbs/app/cli/options.ipynb #96ab780c
+def seasonal_entry(word: str | bool) -> dict[str, str | bool]:
+    """A lone value of `seasonal` as a table: a setting for all the series, or the name of one to adjust."""
+    for_all = str(word).lower() in ("yes", "no", "true", "false", "auto")
+    return {OTHER_OPTIONS: word} if for_all else {str(word): "yes"}
+
 # %% ../../../nbs/app/cli/options.ipynb #4a150e84
 def _value(kind: str, text: str) -> Any:
     if kind.startswith("whole") or (kind == "code" and text.isdecimal()):
@@ -115,6 +123,9 @@ def _value(kind: str, text: str) -> Any:
 def _table_of(option: Option, entries: Sequence[str]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for entry in entries:
+        if option.kind == "season" and "=" not in entry:
+            table |= seasonal_entry(entry)
+            continue
         free_text = option.key == "descriptions" and "=" in entry
         name, _, text = entry.partition("=") if free_text else entry.rpartition("=")
         name, value = name or OTHER_OPTIONS, _value(option.kind, text)
@@ -185,6 +196,7 @@ def _add(group: Any, option: Option) -> None:
         name = "FILE" if option.by == "file" else "NAME"
         prefix = f"{name}=" if option.key in ("rename", "descriptions") else f"[{name}=]"
         how = {"action": "append", "metavar": prefix + option.metavar}
+        how |= {"nargs": "?", "const": "yes"} if option.kind == "season" else {}
     elif option.kind.endswith("s"):
         how |= {"action": "append"} if option in _QUESTION else {"action": "extend", "nargs": "+"}
     else:

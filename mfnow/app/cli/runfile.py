@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from .options import OTHER_OPTIONS, SECTIONS, Option
+from .options import OTHER_OPTIONS, SECTIONS, Option, seasonal_entry
 from ...core.errors import DataError, check_choice
 
 # %% ../../../nbs/app/cli/runfile.ipynb #78b190eb
@@ -23,6 +23,7 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "date": ((str, date, int), 'a date or a period, such as 2024-03-31 or "2024Q1"'),
     "whole": ((int,), "a whole number"),
     "code": ((str, int), 'a transform, such as "dlog" or 5'),
+    "season": ((bool, str), 'true, false, "auto" or names of series'),
     "switch": ((bool,), "true or false"),
 }
 
@@ -44,6 +45,10 @@ def _checked(where: str, kind: str, value: Any, folder: Path) -> Any:
 def _setting(where: str, option: Option, value: Any, folder: Path) -> Any:
     if not option.by:
         return _checked(where, option.kind, value, folder)
+    if option.kind == "season" and isinstance(value, list):
+        value = dict.fromkeys(_checked(where, "texts", value, folder), True)
+    elif option.kind == "season" and isinstance(value, str):
+        value = seasonal_entry(value)
     table = value if isinstance(value, dict) else {OTHER_OPTIONS: value}
     return {name: _checked(where, option.kind, each, folder) for name, each in table.items()}
 
