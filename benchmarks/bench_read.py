@@ -50,6 +50,14 @@ def files(folder):
     )
     sdmx.to_csv(folder / "sdmx.csv", index=False, quoting=csv.QUOTE_ALL)
     yield "1,000,000 rows of SDMX, 5,000 series", folder / "sdmx.csv"
+    many = long_table(pd.period_range("2010Q1", periods=50, freq="Q").astype(str), 20_000)
+    many.to_csv(folder / "many.csv", index=False)
+    yield "1,000,000 rows, 20,000 series", folder / "many.csv"
+    wide = many.pivot(index="date", columns="series", values="value")
+    wide.to_csv(folder / "wide.csv")
+    yield "the same with a column per series", folder / "wide.csv"
+    wide.T.to_csv(folder / "across.csv")
+    yield "the same with the dates across", folder / "across.csv"
 
 
 def measure(path):

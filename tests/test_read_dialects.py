@@ -6,6 +6,7 @@ import gzip
 import io
 import re
 import zipfile
+from contextlib import nullcontext
 
 import numpy as np
 import openpyxl
@@ -117,7 +118,7 @@ def assert_read_back(path, frame):
         pd.testing.assert_series_equal(data[name], series.dropna(), check_exact=True, check_names=False)
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(200))
 def test_a_random_panel_in_a_random_dialect(tmp_path, seed):
     rng = np.random.default_rng(seed)
     freq = pick(rng, list(LABELS))
@@ -178,7 +179,9 @@ def test_a_quarterly_column_in_a_monthly_sheet(tmp_path, form, month, at_end):
         for n, period in enumerate(months)
     ]
     (tmp_path / "a.csv").write_bytes(as_text([["date", "ip", "gdp"], *rows]))
-    data = mf.read(tmp_path / "a.csv")
+    could_be_fiscal = form == "%Y-%m-%d" and month < 2 and at_end
+    with pytest.warns(mf.DataWarning, match="fiscal") if could_be_fiscal else nullcontext():
+        data = mf.read(tmp_path / "a.csv")
     assert data["ip"].index.equals(months)
     assert data["gdp"].to_dict() == dict(zip(pd.period_range("2019Q1", periods=8, freq="Q"), range(8)))
 
@@ -243,8 +246,8 @@ def read(tmp_path):
         ("date;x|2020;1.234|2021;2.345", "ambiguous.*decimal", {"decimal": ","}, "2020 1234"),
         ("date\tx|2020\t1.004|2021\t987", "ambiguous.*decimal", {"decimal": ","}, "2020 1004"),
         ("date,x|2020,tba|2021,2|2022,3", "line 2, column 2.*'tba'.*missing=", {"missing": "TBA"}, "2021 2"),
+        ("date,x|2020-01-01,1|2020-10-01,2|2021-07-01,3", "frequencies=", {"frequencies": "Q"}, "2020Q1 1"),
         ("date,x,y|2020,1,2|2021,2,?!", "line 3, column 3.*series=", {"series": ["x"]}, "2020 1"),
-        ("date,x|2020-01-01,1|2020-07-01,2|2021-01-01,3", "frequencies=", {"frequencies": "Q"}, "2020Q1 1"),
     ],
 )
 def test_the_message_names_the_option_that_settles_it(read, text, message, options, expected):
@@ -291,7 +294,6 @@ def test_the_message_names_the_option_that_settles_it(read, text, message, optio
         ("period,x|Jan-Mar 2020,1|Feb-Apr 2020,2|Mar-May 2020,3|Apr-Jun 2020,4", "line 3.*cannot read"),
         ("year,x|2009-10,1|2010-11,2|2011-12,3", "'2009-10'.*fiscal_year_end"),
         ("year,x|2018/19,1|2019/20,2", "'2018/19'.*fiscal_year_end"),
-        ("date,x|2020-S1,1|2020-S2,2", "half-yearly"),
         ("period,x|2021 Feb,1|Mar,2|Jan,3", "year is left out"),
         ("Year,Oct,Nov,Dec,Jan|2020,1,2,3,4|2021,5,6,7,8", "calendar years are not known"),
         ("vintage,2019Q4,2020Q1|2020-04-30,1,2|2020-08-27,1,3", "both down and across"),

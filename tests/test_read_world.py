@@ -188,6 +188,60 @@ def test_the_option_that_is_named_settles_it(read, text, options, expected):
     assert list(read(text, **options).values()) == [expected]
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "date,x|2022年1-2月,10|2022年1-3月,16|2022年1-4月,23",
+            {"2022-01": 5, "2022-02": 5, "2022-03": 6, "2022-04": 7},
+        ),
+        (",2022,,|,Jan,Jan-Feb,Jan-Mar|x,4,10,16", {"2022-01": 4, "2022-02": 6, "2022-03": 6}),
+        (
+            "Year,Jan-Feb,Jan-Mar,Jan-Apr|2022,10,16,23|2023,,,",
+            {"2022-01": 5, "2022-02": 5, "2022-03": 6, "2022-04": 7},
+        ),
+        ("date,x|2022年1季度,1|2022年1-2季度,3|2022年1-3季度,6", {"2022Q1": 1, "2022Q2": 2, "2022Q3": 3}),
+        (
+            "date,x|Dec 2021,4|Jan-Feb 2022,10|Mar 2022,6",
+            {"2021-12": 4, "2022-01": 5, "2022-02": 5, "2022-03": 6},
+        ),
+        (
+            "date,x|2022年2月上旬,1|2022年2月中旬,2|2022年2月下旬,3",
+            {"2022-02-10": 1, "2022-02-20": 2, "2022-02-28": 3},
+        ),
+    ],
+)
+def test_spans_of_months_give_each_period_its_own_amount(read, text, expected):
+    assert list(read(text).values()) == [expected]
+
+
+def test_a_rate_for_the_year_to_date_is_no_sum(read):
+    with pytest.warns(mf.DataWarning, match="seems to be a rate.*totals="):
+        found = read("date,growth (%)|Jan-Feb 2022,7.5|Jan-Mar 2022,6.5|Jan-Apr 2022,4")
+    assert found == {"growth (%)": {"2022-02": 7.5, "2022-03": 6.5, "2022-04": 4}}
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "2022H1|2022H2|2023H1",
+        "2022-S1|2022-S2|2023-S1",
+        "Jan-Jun 2022|Jul-Dec 2022|Jan-Jun 2023",
+        "1er semestre 2022|2e semestre 2022|1er semestre 2023",
+        "2022年上半年|2022年下半年|2023年上半年",
+        "2022.1/2|2022.2/2|2023.1/2",
+        "2022-06|2022-12|2023-06",
+        "2022-01-01|2022-07-01|2023-01-01",
+    ],
+)
+def test_half_years(tmp_path, labels):
+    rows = [f"{label},{n}" for n, label in enumerate(labels.split("|"))]
+    (tmp_path / "a.csv").write_text("\n".join(["date,x", *rows]), encoding="utf-8")
+    periods = mf.read(tmp_path)["x"].index
+    assert list(periods.start_time.strftime("%Y-%m")) == ["2022-01", "2022-07", "2023-01"]
+    assert str(periods[-1].end_time.date()) == "2023-06-30"
+
+
 def test_fiscal_periods_keep_their_own_ends(tmp_path):
     (tmp_path / "years.csv").write_text("year,y\n2010-11,1\n2011-12,2\n2012-13,3")
     (tmp_path / "quarters.csv").write_text("date,q\nFY24 Q1,1\nFY24 Q2,2\nFY24 Q3,3")

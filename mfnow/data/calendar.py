@@ -269,7 +269,7 @@ def canonical_frequency(name: str, freq: Any) -> str:
     raise DataError(f"Series {name!r} has frequency {freq!r}. Use D, W-FRI, M, Q, Q-NOV, H or Y.")
 
 
-def _stated_frequency(name: str, freq: Any, stamps: pd.DatetimeIndex) -> str:
+def stated_frequency(name: str, freq: Any, stamps: pd.DatetimeIndex) -> str:
     """The frequency that was given. Where it does not say when weeks or half-years end, the stamps do."""
     canonical, open_ended = canonical_frequency(name, freq), "-" not in _spelling(freq)
     if open_ended and canonical[0] == "W":
@@ -332,7 +332,7 @@ def to_periods(
     if freq is None or canonical_frequency(name, freq) == "D":
         _refuse_duplicates(name, days)
     freq = (
-        _frequency_in_table(name, rows, table, given) if freq is None else _stated_frequency(name, freq, rows)
+        _frequency_in_table(name, rows, table, given) if freq is None else stated_frequency(name, freq, rows)
     )
     as_stamped = freq != "D" or _spelling(stated) in ("D", "B")
     periods = period_index(containing(days.asi8, freq) if as_stamped else closing_days(days.asi8), freq)

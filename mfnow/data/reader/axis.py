@@ -116,7 +116,7 @@ def _is_stray(page: Page, between: np.ndarray) -> bool:
 def _heads_periods(page: Page, row: int, column: int) -> bool:
     """Whether a year has several periods beside or below it, as in a table of just one year."""
     parts = page.parts[page.sheet.codes[row : row + 4, column : column + 2]]
-    return bool(((parts == "Q") | (parts == "M")).sum(axis=0).max() > 2)
+    return bool(np.isin(parts, list("QMC")).sum(axis=0).max() > 2)
 
 
 def _axis(page: Page, column: int) -> Axis | None:

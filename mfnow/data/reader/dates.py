@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from calendar import monthrange
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
@@ -71,12 +72,19 @@ _FILLER = re.compile(
     r"(?<![a-z])(st|nd|rd|th|er|e|eme|o|de|of|to|cy|[pr]|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b"
     r"|(?<!全)年|[日第년일]|(?<!四半)期|\bг\b"
 )
-MONTHS = [names[:3].upper() for names in _MONTH_NAMES]
 YEAR = r"(?:1[7-9]|2[01])\d\d"
 TIME = r"(?i)[T ,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?$"
 
 # %% ../../../nbs/data/reader/dates.ipynb #5812acf1
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}
+
+
+def _end_of_third(year: str, month: str, third: str) -> str:
+    """The last day of a month's first, middle or last ten days."""
+    last = monthrange(int(year), min(max(int(month), 1), 12))[1]
+    return f"{year}-{month}-{(10, 20, last)['上中下'.index(third)]}"
+
+
 _SPELLINGS: list[tuple[re.Pattern, Any]] = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
@@ -95,6 +103,7 @@ _SPELLINGS: list[tuple[re.Pattern, Any]] = [
             lambda era: str(_ERAS[era[1]] + int(era[2].replace("元", "1"))),
         ),
         (r"[一二三四](?= ?(?:[-至]|季))", lambda word: _ORDINALS[word[0]]),
+        (rf"({YEAR})年 ?(\d\d?)月([上中下])旬", lambda third: _end_of_third(*third.groups())),
         (r"上半年|상반기", " H1 "),
         (r"下半年|하반기", " H2 "),
         (r"(?<!\d)(\d\d?) ?[月월]? ?[-–—~〜至] ?(\d\d?) ?[月월]", r" M\1 M\2 "),
@@ -148,7 +157,14 @@ _SHAPES = {
     **dict.fromkeys(["NnY", "Nnn"], ("D", 2, 0, 1)),
     **dict.fromkeys(["nnY", "nnn"], ("?", 2, 1, 0)),
     **dict.fromkeys(["YHn", "YnH"], ("H", 0, 1)),
-    **{"HnY": ("H", 1, 0), "YWn": ("W", 0, 1), "WnY": ("W", 1, 0), "Yn": ("n", 0, 1), "nY": ("n", 1, 0)},
+    **{
+        "HnY": ("H", 1, 0),
+        "nHY": ("H", 1, 0),
+        "YWn": ("W", 0, 1),
+        "WnY": ("W", 1, 0),
+        "Yn": ("n", 0, 1),
+        "nY": ("n", 1, 0),
+    },
 }
 
 

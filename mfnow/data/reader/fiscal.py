@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.errors import DataError
+from ..calendar import MONTHS
 from .cells import ReadOptions, warn_user
-from .dates import MONTHS, add_months, month_numbers, names_month, parse_label, split_fiscal
+from .dates import add_months, month_numbers, names_month, parse_label, split_fiscal
 
 # %% auto #0
 __all__ = []

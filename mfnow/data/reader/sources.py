@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import DataError, check_choice
-from ..calendar import canonical_frequency
 from .cells import ReadOptions, Sheet, matches, warn_user
 from .columns import Piece, table_pieces
 from .explain import watch
 from .files import SUFFIXES, file_stem, read_sheets
 from .fiscal import year_end
+from .frequency import kind_of
 from .keys import check_series_count
 from .layout import find_tables
 from .names import across_files, across_sheets, prefixed, within_sheet
@@ -145,7 +145,7 @@ def read_pieces(
     """The pieces of all series in some files and folders, under their final names."""
     files, owned = find_files(paths), []
     in_folder = any(isinstance(path, str | os.PathLike) and os.path.isdir(path) for path in paths)
-    frequency = canonical_frequency("*", frequencies)[0] if isinstance(frequencies, str) else ""
+    frequency = kind_of("*", frequencies) if isinstance(frequencies, str) else ""
     for file in files:
         required = not in_folder or any(str(file) == str(path) for path in paths)
         pieces = _file_pieces(file, _file_options(file, files, settings), required, frequency)
