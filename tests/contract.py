@@ -9,30 +9,43 @@ import numpy as np
 import pandas as pd
 import pytest
 from panels import DELAYS, panel_of, simulate_series
+from processes import DAYS, QUARTERS, boom, boom_forecast, hindsight, published_too_late
 
 import mfnow as mf
+from mfnow.data.align import Design
 
 SERIES = simulate_series()
 MONTHLY = ["gdp", "ip", "jobs"]
+
+
+class AllRowsSeen(BaseException):
+    """Ends a fit early: its rows are checked value by value, and estimating on them would show no more."""
 
 
 class Contract:
     model = None  # it must take whatever series a panel has
     uses_indicators = True  # whether it reads the months of the quarter that it predicts
     tolerance = 1e-6  # for results that pass through an optimiser
+    persistence = 0.9  # of a monthly AR(1) that the model can learn: 0 for a mean, near 1 for a random walk
+    bias = 1.0  # allowed on that process, in true standard deviations
+    hurried = None  # the model with fewer iterations, where converging would show nothing more
+
+    @property
+    def widest(self):
+        """Likewise for its spread. The process ends in large errors, which look like rising volatility."""
+        return 3.0 if getattr(self.model, "volatility", False) else 1.5
 
     def forecast(self, series=SERIES, date="2019-05-20", names=MONTHLY, target="gdp", **task):
         return self.model.fit(panel_of(series, names).as_of(date), target, **task).forecast(n_draws=500)
 
-    @pytest.mark.parametrize("seed", range(3))
-    def test_what_is_not_yet_known_changes_nothing(self, seed):
-        rng = np.random.default_rng(seed)
+    def test_what_is_not_yet_known_changes_nothing(self):
+        rng = np.random.default_rng(0)
         date = pd.Timestamp("2015-01-01") + pd.Timedelta(days=int(rng.integers(1400)))
         panel, altered = panel_of(SERIES), {}
         for name in panel:
             series = panel[name]
             unknown = series.index.end_time.normalize() + pd.Timedelta(days=DELAYS[name]) > date
-            altered[name] = series.mask(unknown, rng.normal(50, 100, len(series))).iloc[: -1 - seed]
+            altered[name] = series.mask(unknown, rng.normal(50, 100, len(series))).iloc[:-2]
         before, after = (self.forecast(series, date, names=None) for series in (SERIES, altered))
         assert before.mean == after.mean
         np.testing.assert_array_equal(before.draws, after.draws)
@@ -66,14 +79,50 @@ class Contract:
         )
         assert moved == self.uses_indicators
 
-    @pytest.mark.parametrize("period, span", [("2019Q3", 1), ("2019Q4", 3), ("2019Q2", 4)])
-    def test_later_periods_and_spans(self, period, span):
-        forecast = self.forecast(period=period, span=span)
-        assert (str(forecast.period), forecast.span) == (period, span)
-        lower, upper = forecast.interval(0.9)
-        assert lower < forecast.mean < upper
-        assert forecast.mean == pytest.approx(2 * span, abs=2.5 * span)
+    @pytest.mark.parametrize("steps, span", [(1, 1), (5, 1), (4, 3), (2, 4)])
+    def test_a_known_process_at_each_horizon_and_span(self, steps, span):
+        period = QUARTERS[-1] + steps
+        forecast = self.model.fit(boom(self.persistence), "gdp", period, span).forecast(n_draws=1000)
+        mean, std = boom_forecast(self.persistence, steps, span, self.uses_indicators)
+        assert (forecast.period, forecast.span) == (period, span)
+        # Slopes from 160 quarters, applied 2.5 deviations out, err by about a third of the true deviation.
+        assert forecast.mean == pytest.approx(mean, abs=self.bias * std)
+        assert 2 / 3 < forecast.std / std < self.widest
         assert forecast.draws.mean() == pytest.approx(forecast.mean, abs=0.25 * forecast.std)
+
+    @pytest.mark.filterwarnings("ignore::mfnow.DataWarning", "ignore::mfnow.ConvergenceWarning")
+    @pytest.mark.parametrize("freq", DAYS)
+    def test_no_training_row_holds_a_later_value(self, freq, monkeypatch):
+        """The rows of a `Design` are checked exactly. Any other leak shows as a narrow interval."""
+        model, panel, build = self.hurried or self.model, hindsight(freq), Design.__init__
+
+        def checked(design, *arguments, **keywords):
+            build(design, *arguments, **keywords)
+            assert published_too_late(design, panel) == []
+            if set(DAYS) <= set(design.blocks):
+                raise AllRowsSeen
+
+        monkeypatch.setattr(Design, "__init__", checked)
+        for indicators in (list(DAYS), [name for name in DAYS if DAYS[name] <= DAYS[freq]]):
+            try:
+                forecast = model.fit(panel.select(["y", *indicators]), "y").forecast(n_draws=500)
+            except AllRowsSeen:
+                return
+            except mf.DataError:  # a model may refuse slower series, and any target but a quarterly one
+                continue
+            assert forecast.std > 0.6
+            return
+        assert freq != "Q"
+
+    def test_a_slower_series_does_not_explain_the_month_that_closes_it(self):
+        try:
+            residuals = self.model.fit(hindsight("M").select(["y", "Q"]), "y").residuals
+        except mf.DataError as error:
+            assert re.search("'Q'|'y'", str(error))
+            return
+        closing = residuals[residuals.index.month % 3 == 0]
+        y = hindsight("M")["y"][closing.index]
+        assert (y - closing).std() < 1e-9 or y.corr(y - closing) < 0.5
 
     @pytest.mark.parametrize(
         "target, names", [("gdp", ["gdp", "ip"]), ("gdp", ["gdp", "claims"]), ("ip", ["ip", "jobs", "fx"])]

@@ -107,3 +107,67 @@ def test_a_late_or_stopped_series_is_left_out_unless_named(rows, reason):
 def test_an_unusable_indicator_is_named(ip, message):
     with pytest.raises(mf.DataError, match=message):
         design_of({**SERIES, "ip": ip}, {"ip": 6})
+
+
+FREQUENCIES = ["B", "W-FRI", "W-TUE", "M", "Q", "Q-NOV", "Y", "Y-JUN"]
+
+
+def dated(freq):
+    """Each value is the number of its period's last day."""
+    if freq == "B":
+        periods = pd.bdate_range("2008", "2019-12-31").to_period("D")
+    else:
+        periods = pd.period_range("2008", "2019-12-31", freq=freq)
+    return pd.Series(periods.asfreq("D", "end").asi8, periods, dtype=float)
+
+
+@pytest.mark.parametrize("target", FREQUENCIES[1:])
+def test_lag_zero_is_the_newest_value_published_by_each_rows_date(target):
+    rng = np.random.default_rng(0)
+    series = {freq: dated(freq) for freq in FREQUENCIES}
+    delays = {freq: int(rng.integers(5, 100)) for freq in FREQUENCIES}
+    panel = mf.Panel({"y": dated(target), **series}, "level", delays | {"y": 30})
+    for day in pd.Timestamp("2018") + pd.to_timedelta(rng.integers(365, size=4), "D"):
+        task = panel.as_of(day).task("y", None, 1)
+        design, end = align(task, 1), task.period.asfreq("D", "end").ordinal
+        dates = design.y + (task.data.day - end)
+        for name, days in ((name, each.to_numpy()) for name, each in series.items()):
+            faster = len(days) >= len(series[target]) - 1
+            complete = faster and days[days <= end][-1] + delays[name] <= task.data.day
+            latest = design.y if complete else np.minimum(design.y, dates - delays[name])
+            slack = 3 if faster and name[0] in "MQY" else 0  # whole months are not equally long
+            early, late = (
+                days[np.searchsorted(days, latest + each, "right") - 1] for each in (-slack, slack)
+            )
+            found = design.blocks[name][:, 0]
+            assert ((early <= found) & (found <= late)).all(), (name, day)
+
+
+def test_a_daily_target_counts_trading_days():
+    """On a Friday, each row has the day before its own, and not the third day before."""
+    days = dated("B")
+    design = align(mf.Panel({"y": days, "x": days}, "level").as_of("2019-05-17").task("y", None, 1), 1, ar=1)
+    np.testing.assert_array_equal(design.blocks["x"], design.blocks["y"])
+
+
+def test_a_month_that_ends_on_a_holiday_is_complete():
+    days = dated("B").drop(pd.Period("2018-03-30"))  # Good Friday
+    panel = mf.Panel({"y": dated("M"), "x": days}, "level", {"y": 15}).as_of("2018-04-01")
+    design = align(panel.task("y", None, 1), 1)
+    last = days.groupby(days.index.asfreq("M")).last()
+    np.testing.assert_array_equal(design.blocks["x"][:, 0], last[design.periods])
+
+
+def test_vintages_give_a_slower_series_its_delay():
+    log = pd.concat(
+        pd.DataFrame({"date": x.index.end_time, "series": name, "value": x.to_numpy()}).assign(
+            vintage=(x.index.end_time + pd.Timedelta(days=delay)).where(x.index.year > 2012, "2013-01-30")
+        )
+        for name, x, delay in [("y", dated("M"), 15), ("q", dated("Q"), 28)]
+    )
+    by_delay = mf.Panel({"y": dated("M"), "q": dated("Q")}, "level", {"y": 15, "q": 28})
+    one, other = (
+        align(panel.as_of("2019-02-20").task("y", None, 1), 1)
+        for panel in (mf.Panel.from_vintages(log, "level"), by_delay)
+    )
+    np.testing.assert_array_equal(one.blocks["q"], other.blocks["q"])

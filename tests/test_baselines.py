@@ -13,10 +13,12 @@ class Baseline(Contract):
 
 class TestMean(Baseline):
     model = mf.Mean()
+    persistence = 0.0
 
 
 class TestRandomWalk(Baseline):
     model = mf.RandomWalk()
+    persistence = 0.9999
 
 
 class TestAR(Baseline):
@@ -52,6 +54,7 @@ class TestVAR(System):
 
 class TestVECM(System):
     model = mf.VECM(2)
+    persistence = 0.9999
 
     def test_collinear_series_are_refused(self):
         with pytest.raises(mf.DataError, match="collinear"):

@@ -14,6 +14,7 @@ DIRECT = mf.MIDAS({"ip": mf.Lags(3, "unrestricted")})
 
 class TestMixed(Contract):
     model = mf.Combination([mf.MIDAS(), mf.AR(1), mf.Mean()])
+    persistence = 0.0  # the only process on which the mean is right
 
 
 class TestNestedWeightedAndScaled(Contract):

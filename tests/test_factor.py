@@ -15,6 +15,7 @@ DATE = "2019-05-20"
 
 class TestFactorModel(Contract):
     model = mf.FactorModel(outliers=True)
+    hurried = mf.FactorModel(outliers=True, max_iter=2)
 
 
 def fit_of(series=SERIES, names=MONTHLY, date=DATE, target="gdp", period=None, span=1, **settings):

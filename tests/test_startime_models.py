@@ -27,10 +27,12 @@ class TestSimpleStarTime(Contract):
 
 class TestSparseGroupMIDAS(Contract):
     model = mf.SparseGroupMIDAS()
+    bias = 1.25  # the lasso pulls a forecast from far out towards the mean
 
 
 class TestCrossValidatedSparseGroupMIDAS(Contract):
     model = mf.SparseGroupMIDAS(criterion="cv", folds=3)
+    bias = 1.25  # the lasso pulls a forecast from far out towards the mean
 
 
 def test_default_trees_follow_the_calendar():
