@@ -101,6 +101,9 @@ website:
         contents:
           - nbs/statespace/kalman.ipynb
           - nbs/statespace/dfm.ipynb
+          - nbs/statespace/moments.ipynb
+          - nbs/statespace/ascent.ipynb
+          - nbs/statespace/start.ipynb
           - nbs/statespace/em.ipynb
           - nbs/statespace/mle.ipynb
           - nbs/statespace/edge.ipynb

@@ -125,21 +125,22 @@ class Scaling(NamedTuple):
         return Vintage(self.standardise(grid.x), grid.unfinished * np.maximum(variance, 1e-10))
 
 
-def _quantiles(values: np.ndarray, shares: list[float]) -> np.ndarray:
-    """As `np.quantile`, whose overhead would dominate in a wide panel."""
-    return np.interp(shares, np.arange(len(values)) / (len(values) - 1), np.sort(values))
+def _quantiles(x: np.ndarray, shares: list[float]) -> np.ndarray:
+    """As `np.nanquantile` down the columns, which would loop over them in Python."""
+    last, ordered = (~np.isnan(x)).sum(axis=0) - 1, np.sort(x, axis=0)
+    below, part = np.divmod(np.multiply.outer(shares, last), 1)
+    left, right = (np.take_along_axis(ordered, np.minimum(below + k, last).astype(int), 0) for k in (0, 1))
+    return left + part * (right - left)
 
 
 def make_scaling(grid: Grid, threshold: float) -> Scaling:
     """Each column's mean and spread, and the bounds beyond which a value is an outlier."""
-    moments = []
-    for column, unfinished in zip(grid.x.T, grid.unfinished.T):
-        values, low, high = column[~np.isnan(column) & ~unfinished], -np.inf, np.inf
-        if threshold:
-            lower, median, upper = _quantiles(values, [0.25, 0.5, 0.75])
-            reach = max(threshold * (upper - lower), 1.001 * _quantiles(np.abs(values - median), [0.95])[0])
-            if upper - lower > 1e-9 * np.ptp(values):
-                low, high = median - reach, median + reach
-        kept = values[(values >= low) & (values <= high)]
-        moments.append((kept.mean(), kept.std(ddof=1), low, high))
-    return Scaling(*np.transpose(moments))
+    x = np.where(grid.unfinished, np.nan, grid.x)
+    median, reach = np.zeros(x.shape[1]), np.full(x.shape[1], np.inf)
+    if threshold:
+        least, lower, median, upper, most = _quantiles(x, [0, 0.25, 0.5, 0.75, 1])
+        reach = np.maximum(threshold * (upper - lower), 1.001 * _quantiles(np.abs(x - median), [0.95])[0])
+        reach[upper - lower <= 1e-9 * (most - least)] = np.inf
+    low, high = median - reach, median + reach
+    kept = np.where((x >= low) & (x <= high), x, np.nan)
+    return Scaling(np.nanmean(kept, axis=0), np.nanstd(kept, axis=0, ddof=1), low, high)

@@ -6,13 +6,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import isnan, sqrt
+from math import isnan, log, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_discrete_lyapunov
 
-from ..core.compilation import compiled
+from ..core.compilation import REORDERED_SUMS, compiled
 from ..core.errors import check_choice, check_count
 from ..core.model import make_generator
 from .kalman import Dynamics, Observations, Smoothed, run_smoother
@@ -58,12 +57,31 @@ def companion(transition: np.ndarray, size: int) -> np.ndarray:
     return matrix
 
 
+@compiled
+def matmul(A: np.ndarray, B: np.ndarray) -> np.ndarray:
+    """A @ B in compiled code, for matrices so small or sparse that a call to BLAS would cost more."""
+    out = np.zeros((len(A), B.shape[1]))
+    for j in range(len(A)):
+        for k in range(len(B)):
+            for m in range(B.shape[1] if A[j, k] else 0):
+                out[j, m] += A[j, k] * B[k, m]
+    return out
+
+
+@compiled
 def lyapunov(C: np.ndarray, Q: np.ndarray) -> np.ndarray:
-    """Solve P = C P C' + Q. For a small matrix, scipy's checks would cost more than the solution."""
-    if len(C) > 10:
-        return solve_discrete_lyapunov(C, Q)
-    kronecker = (C[:, None, :, None] * C[:, None]).reshape(C.size, C.size)
-    return np.linalg.solve(np.eye(C.size) - kronecker, Q.ravel()).reshape(C.shape)
+    """Solve P = C P C' + Q for a stable C, by doubling the terms of Q + C Q C' + ... in each round."""
+    P, power = Q.copy(), C.copy()
+    for _ in range(64):
+        more, size = matmul(matmul(power, P), power.T), 0.0
+        power = matmul(power, power)
+        for j in range(len(P)):
+            for k in range(len(P)):
+                P[j, k] += more[j, k]
+                size += power[j, k] ** 2
+        if size < 1e-18:  # what is left is below rounding
+            break
+    return P
 
 
 def stationary_cov(transition: np.ndarray, shock_cov: np.ndarray, size: int) -> np.ndarray:
@@ -157,13 +175,12 @@ def make_layout(
     gap = np.where(seen & (previous >= 0) & ~is_carried, time - previous, 0)
     slot = _assign_slots(gap, depth)
     column = factors * np.where(gap < depth, gap, depth + slot[time - gap] - 1)
-    common = factors * (depth + slot.max())
+    common = int(factors * (depth + slot.max()))
     bounds = common + np.r_[0, np.cumsum(np.maximum(lengths[is_carried], 2))]
     blocks = [slice(*pair) for pair in zip(bounds[:-1], bounds[1:])]
     carried, plain = np.flatnonzero(is_carried), np.flatnonzero(~is_carried)
-    return Layout(
-        weights, factors * depth, common, carried, blocks, plain, slot, gap, np.ascontiguousarray(column)
-    )
+    gap, column = np.ascontiguousarray(gap), np.ascontiguousarray(column)
+    return Layout(weights, factors * depth, common, carried, blocks, plain, slot, gap, column)
 
 # %% ../../nbs/statespace/dfm.ipynb #5d710209
 def state_dynamics(params: FactorParams, layout: Layout) -> tuple[Dynamics, np.ndarray]:
@@ -198,69 +215,98 @@ class Differenced(NamedTuple):
     column: np.ndarray
 
 
+@compiled
+def _subtract(
+    x: np.ndarray, gap: np.ndarray, phis: np.ndarray, variances: np.ndarray, out: np.ndarray
+) -> None:
+    for t in range(len(x)):
+        for i in range(x.shape[1]):
+            g = gap[t, i]
+            out[0, t, i] = x[t, i] - phis[g, i] * x[t - g, i]
+            out[1, t, i], out[2, t, i] = variances[g, i], phis[g, i]
+
+
 def difference(
     params: FactorParams, layout: Layout, x: np.ndarray, noise: np.ndarray | float = 0.0
 ) -> Differenced:
     """Each value less phi times the one before. Only a series' last may have measurement `noise`."""
-    gaps, series = np.arange(layout.gap.max() + 1)[:, None], np.arange(x.shape[1])
-    phi, spread = gap_decay(params.rho, gaps)
-    back = layout.gap * x.shape[1]
-    cell, earlier = back + series, x.take(np.arange(x.size).reshape(x.shape) - back)
-    phi = phi.take(cell)
-    y = np.ascontiguousarray(x - phi * earlier)
-    return Differenced(y, (spread * params.variance).take(cell) + noise, phi, layout.column)
+    phis, spreads = gap_decay(params.rho, np.arange(layout.gap.max() + 1)[:, None])
+    out = np.empty((3, *x.shape))
+    _subtract(np.ascontiguousarray(x), layout.gap, phis, spreads * params.variance, out)
+    out[1] += noise
+    return Differenced(out[0], out[1], out[2], layout.column)
 
 # %% ../../nbs/statespace/dfm.ipynb #64d4bc35
+@compiled(fastmath=REORDERED_SUMS)
+def _triangulate(columns: np.ndarray, used: np.ndarray, out: Observations, t: int) -> tuple[float, int]:
+    """The square left over, and the rows of the triangle. The last of the `columns` holds the values."""
+    top, triangle, last, series, rank = out.y, out.design, len(columns) - 1, columns.shape[1], 0
+    for j in range(last + 1):
+        square = 0.0
+        for i in range(series if used[j] else 0):
+            square += columns[j, i] * columns[j, i]
+        if j == last or square < 1e-200:
+            continue
+        length = triangle[t, j, j] = sqrt(square)
+        rank += 1
+        for k in range(j + 1, last + 1):
+            if not used[k]:
+                continue
+            product = 0.0
+            for i in range(series):
+                product += columns[j, i] * columns[k, i]
+            share = product / square
+            for i in range(series):
+                columns[k, i] -= share * columns[j, i]
+            if k < last:
+                triangle[t, j, k] = share * length
+            else:
+                top[t, j] = share * length
+    return square, rank
+
+
 @compiled
 def _rotate(
-    rows: Differenced, plain: np.ndarray, loadings: np.ndarray, out: Observations, row: np.ndarray
+    rows: Differenced, plain: np.ndarray, loadings: np.ndarray, out: Observations, common: int
 ) -> float:
-    """Fill the first `len(row)` series of `out` with the triangles, and return the squares left over."""
+    """Fill the first `common` series of `out` with the triangles, and return the log density of the rest."""
     y, variance, phi, column = rows
-    top, triangle, _ = out
-    factors, left_over = loadings.shape[1], 0.0
+    columns, used = np.zeros((common + 1, len(plain))), np.zeros(common + 1, np.bool_)
+    factors, deviance, count, product = loadings.shape[1], 0.0, 0, 1.0
     for t in range(len(y)):
-        width = 0
-        for i in plain:
+        for j in range(common + 1):
+            for n in range(len(plain) if used[j] else 0):
+                columns[j, n] = 0.0
+            used[j] = j < factors or j == common
+        for n in range(len(plain)):
+            i = plain[n]
             if isnan(y[t, i]):
                 continue
-            weight, value = 1 / variance[t, i], y[t, i]
-            if column[t, i] + factors > width:
-                width = column[t, i] + factors
+            weight, earlier = 1 / sqrt(variance[t, i]), column[t, i]
+            count, product = count + 1, product * variance[t, i]
+            if not 1e-100 < product < 1e100:  # one logarithm serves many variances
+                deviance, product = deviance + log(product), 1.0
+            columns[common, n] = weight * y[t, i]
             for j in range(factors):
-                row[j] += loadings[i, j]
-                row[column[t, i] + j] -= phi[t, i] * loadings[i, j]
-            for j in range(width):
-                lead, row[j] = row[j], 0.0
-                square = triangle[t, j, j] + weight * lead * lead
-                if lead != 0.0 and square > 1e-200:
-                    keep, take = triangle[t, j, j] / square, weight * lead / square
-                    for k in range(j + 1, width):
-                        kept = triangle[t, j, k]
-                        triangle[t, j, k], row[k] = keep * kept + take * row[k], row[k] - lead * kept
-                    top[t, j], value = keep * top[t, j] + take * value, value - lead * top[t, j]
-                    triangle[t, j, j], weight = square, weight * keep
-            left_over += weight * value * value
-        for j in range(len(row)):
-            length = triangle[t, j, j] = sqrt(triangle[t, j, j])
-            top[t, j] = length * top[t, j] if length else np.nan
-            for k in range(j + 1, width):
-                triangle[t, j, k] *= length
-    return left_over
+                columns[earlier + j, n], used[earlier + j] = -weight * phi[t, i] * loadings[i, j], True
+                columns[j, n] = weight * loadings[i, j]  # a first value has `earlier` 0, and phi 0
+        square, rank = _triangulate(columns, used, out, t)
+        deviance, count = deviance + square, count - rank
+    return -(deviance + log(product) + count * log(2 * pi)) / 2
 
 
 def collapse(
     params: FactorParams, layout: Layout, design: np.ndarray, rows: Differenced
 ) -> tuple[Observations, float]:
-    """What the filter sees, and the squares left over. `design` is that of the carried series."""
+    """What the filter sees, and the log density of the rest. `design` is that of the carried series."""
     common, shape = layout.common, (len(rows.y), layout.common + len(design))
-    seen = Observations(np.zeros(shape), np.zeros((*shape, design.shape[1])), np.zeros(shape))
+    seen = Observations(np.full(shape, np.nan), np.zeros((*shape, design.shape[1])), np.zeros(shape))
     seen.y[:, common:], seen.design[:, common:], seen.noise[:, :common] = (
         rows.y[:, layout.carried],
         design,
         1.0,
     )
-    return seen, _rotate(rows, layout.plain, np.ascontiguousarray(params.loadings), seen, np.zeros(common))
+    return seen, _rotate(rows, layout.plain, np.ascontiguousarray(params.loadings), seen, common)
 
 # %% ../../nbs/statespace/dfm.ipynb #a04d73fc
 def smooth_panel(
@@ -268,17 +314,13 @@ def smooth_panel(
     layout: Layout,
     x: np.ndarray,
     noise: np.ndarray | float = 0.0,
-    covariances: bool = True,
+    covariances: bool | np.ndarray = True,
 ) -> Smoothed:
     """The exact likelihood of `x`, and its smoothed states. The factors are the state's first entries."""
     law, design = state_dynamics(params, layout)
-    rows = difference(params, layout, x, noise)
-    seen, left_over = collapse(params, layout, design, rows)
-    smoothed, used = run_smoother(seen, law, covariances), ~np.isnan(x)
-    used[:, layout.carried] = False
-    dropped = used.sum() - np.count_nonzero(~np.isnan(seen.y[:, : layout.common]))
-    rest = left_over + np.log(rows.variance[used]).sum() + dropped * np.log(2 * np.pi)
-    return smoothed._replace(loglik=float(smoothed.loglik - rest / 2))
+    seen, rest = collapse(params, layout, design, difference(params, layout, x, noise))
+    smoothed = run_smoother(seen, law, covariances)
+    return smoothed._replace(loglik=float(smoothed.loglik + rest))
 
 # %% ../../nbs/statespace/dfm.ipynb #0a0ab78b
 def simulate_factors(

@@ -73,11 +73,28 @@ def _expected(model: Nowcaster, old: Vintage, new: Vintage) -> np.ndarray:
     return np.where(np.isnan(old.x), filled, old.x + (1 - remaining) * (filled - old.x))
 
 
+def _plain_weights(model: Nowcaster, layout: Layout, vintage: Vintage) -> np.ndarray:
+    """The weight in the nowcast of each differenced value, for the series that are not carried."""
+    params, zeros, moved = model.params, 0 * vintage.x, np.zeros((len(vintage.x), layout.size))
+    target = state_dynamics(params, layout)[1][0]
+    cov = smooth_panel(params, layout, *vintage).cov
+    for row in model.rows[np.isnan(zeros[model.rows, 0])]:
+        probe = zeros.copy()
+        probe[row, 0] = target @ cov[row] @ target
+        moved += smooth_panel(params, layout, probe, vintage.noise, covariances=False).mean
+    common = moved[:, : len(params.transition)] @ params.loadings.T
+    rows = difference(params, layout, zeros + common, vintage.noise)
+    return rows.y / rows.variance
+
+
 def series_impacts(model: Nowcaster, old: Vintage, new: Vintage) -> np.ndarray:
     """Each series' share of the change in the nowcast."""
     surprise, layout = new.x - _expected(model, old, new), model.layout(new.x)
-    impacts = np.zeros(new.x.shape[1])
-    for i in np.flatnonzero((np.abs(surprise) > 0).any(axis=0)):
+    changed, impacts = (np.abs(surprise) > 0).any(axis=0), np.zeros(new.x.shape[1])
+    if changed[layout.plain].any():
+        terms = _plain_weights(model, layout, new) * difference(model.params, layout, surprise).y
+        impacts[layout.plain] = np.nansum(terms[:, layout.plain], axis=0)
+    for i in layout.carried[changed[layout.carried]]:
         impacts[i] = model.predict(layout, surprise * (np.arange(len(impacts)) == i), new.noise)
     return impacts
 

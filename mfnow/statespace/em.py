@@ -10,215 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
-from ..core.errors import DataError, check_count
-from ..core.linalg import fit_least_squares
-from mfnow.statespace.dfm import (
-    FactorParams,
-    Layout,
-    companion,
-    gap_decay,
-    lyapunov,
-    make_layout,
-    smooth_panel,
-    stationary_cov,
-)
+from .ascent import MAX_ROOT, em_step, valid_dynamics
+from .dfm import FactorParams, stationary_cov
+from .moments import FactorProblem, linked_factors
+from .start import prepare_problem
 
 # %% auto #0
 __all__ = ['FactorEstimate', 'fit_em']
-
-# %% ../../nbs/statespace/em.ipynb #54ca1de9
-class FactorProblem(NamedTuple):
-    """The data, and all that the steps need of them which no parameter changes."""
-
-    x: np.ndarray
-    layout: Layout
-    series: np.ndarray  # (groups,), sorted
-    gap: np.ndarray
-    sizes: np.ndarray
-    links: np.ndarray  # for each distinct pair of dates, where f_t and f_s sit in the flattened states
-    sums: list[csr_array]  # (groups, links): of 1, x_t and x_s
-    squares: np.ndarray  # (groups, 2, 2): of x_t and x_s
-    ranges: list[tuple[int, int]]  # the first and last dates of each carried path
-    floor: np.ndarray  # (series,): the least variance
-
-    def by_series(self, values: np.ndarray) -> np.ndarray:
-        """Add up the groups of each series."""
-        return np.add.reduceat(values, np.flatnonzero(self.gap == 0))
-
-
-def _problem(
-    x: np.ndarray, weights: Sequence[np.ndarray], shape: tuple[int, ...], floor: np.ndarray
-) -> FactorProblem:
-    x = np.vstack([np.full((max(map(len, weights)) - 1, x.shape[1]), np.nan), x])  # room for the first paths
-    layout, steps, seen = make_layout(x, weights, shape), len(x), ~np.isnan(x)
-    dates = [np.flatnonzero(seen[:, i]) for i in layout.carried]
-    ranges = [(t[0] - len(weights[i]) + 1, t[-1]) for i, t in zip(layout.carried, dates)]
-    seen[:, layout.carried] = False
-    t, i = np.nonzero(seen)
-    gap = layout.gap[t, i]
-    keys = np.r_[i * steps + gap, layout.carried * steps, layout.carried * steps + 1]
-    groups, group, count = np.unique(keys, return_inverse=True, return_counts=True)
-    count[group[len(keys) - len(ranges) :]] = [last - first for first, last in ranges]
-    links, link = np.unique(t * layout.common + layout.column[t, i], return_inverse=True)
-    group, values, first = group[: len(t)], (x[t, i], x[t - gap, i]), np.arange(shape[0])
-    sums = [csr_array((v, (group, link)), (len(groups), len(links))) for v in (np.ones(len(t)), *values)]
-    squares = np.array([[np.bincount(group, a * b, len(groups)) for a in values] for b in values]).T
-    entries = np.hstack([np.tile(first, (len(links), 1)), links[:, None] % layout.common + first])
-    entries += layout.size * (links[:, None] // layout.common)
-    return FactorProblem(
-        x, layout, groups // steps, groups % steps, count, entries, sums, squares, ranges, floor
-    )
-
-# %% ../../nbs/statespace/em.ipynb #386c8492
-class _Moments(NamedTuple):
-    loglik: float
-    pairs: np.ndarray  # (groups, 2, 1 + factors, 2, 1 + factors): of (y, f) now and at the previous value
-    first: np.ndarray  # of the first p factor vectors
-    later: np.ndarray  # of (f_t, ..., f_t-p), summed over the other dates
-    steps: int
-
-
-def e_step(problem: FactorProblem, params: FactorParams) -> _Moments:
-    """The likelihood and the smoothed moments that the M step needs."""
-    loglik, mean, cov = smooth_panel(params, problem.layout, problem.x)
-    (r, lagged), layout, size = params.transition.shape, problem.layout, mean.shape[1]
-
-    def second(start: int, stop: int) -> np.ndarray:
-        return cov[start:stop].sum(axis=0) + mean[start:stop].T @ mean[start:stop]
-
-    linked = mean.take(problem.links)
-    products = cov.take(size * problem.links[:, :, None] + problem.links[:, None, :] % size)
-    products = (products + linked[:, :, None] * linked[:, None, :]).reshape(len(linked), 4 * r * r)
-    pairs = np.zeros((len(problem.gap), 2, 1 + r, 2, 1 + r))
-    pairs[:, :, 0, :, 0] = problem.squares
-    pairs[:, :, 1:, :, 1:] = (problem.sums[0] @ products).reshape(-1, 2, r, 2, r)
-    for side, values in enumerate(problem.sums[1:]):
-        cross = (values @ linked).reshape(-1, 2, r)
-        pairs[:, side, 0, :, 1:] = pairs[:, :, 1:, side, 0] = cross
-    for i, block, (first, last) in zip(layout.carried, layout.blocks, problem.ranges):
-        read = np.zeros((2, 1 + r, size))
-        for lag in range(2):
-            read[lag, 1:] = np.eye(r, size, lag * r)
-            read[lag, 0] = params.loadings[i] @ read[lag, 1:]
-            read[lag, 0, block.start + lag] = 1.0
-        flat = read.reshape(2 + 2 * r, -1)
-        totals = np.array([second(first, first + 1), second(first + 1, last + 1)])
-        pairs[problem.series == i] = (flat @ totals @ flat.T).reshape(2, *pairs.shape[1:])
-    later = second(1, len(mean))[: r + lagged, : r + lagged]
-    return _Moments(loglik, pairs, second(0, 1)[:lagged, :lagged], later, len(mean) - 1)
-
-# %% ../../nbs/statespace/em.ipynb #fdac7d0f
-_MIN_VARIANCE, MAX_ROOT = 1e-6, 0.9995
-
-
-def differenced_moments(problem: FactorProblem, pairs: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """For each series, the weighted outer product of (y, f) less phi times its previous value."""
-    phi, spread = gap_decay(rho[problem.series], problem.gap)
-    signs = np.column_stack([np.ones_like(phi), -phi]) / np.sqrt(spread)[:, None]
-    return problem.by_series(np.einsum("gs,gsatb,gt->gab", signs, pairs, signs))
-
-
-def own_moments(problem: FactorProblem, pairs: np.ndarray, loadings: np.ndarray) -> np.ndarray:
-    """For each group, the sums of u_t u_t, u_t u_s and u_s u_s."""
-    residual = np.column_stack([np.ones(len(loadings)), -loadings])[problem.series]
-    return np.einsum("ga,gsatb,gb->stg", residual, pairs, residual)[[0, 0, 1], [0, 1, 1]]
-
-
-def _update_series(problem: FactorProblem, pairs: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, ...]:
-    gram = differenced_moments(problem, pairs, rho)
-    loadings = np.linalg.solve(gram[:, 1:, 1:], gram[:, 1:, :1])[:, :, 0]
-    now, cross, before = own_moments(problem, pairs, loadings)[:, :, None]
-    count, every = problem.by_series(problem.sizes)[:, None], np.arange(len(rho))
-    for width in (1, 1 / 8, 1 / 64, 1 / 512):
-        grid = np.tanh(np.arctanh(rho)[:, None] + width / 8 * np.arange(-8, 9)).clip(-MAX_ROOT, MAX_ROOT)
-        phi, spread = gap_decay(grid[problem.series], problem.gap[:, None])
-        squares = problem.by_series((now - 2 * phi * cross + phi**2 * before) / spread)
-        variance = np.maximum(squares / count, problem.floor[:, None])
-        cost = count * np.log(variance) + squares / variance
-        best = (cost + problem.by_series(problem.sizes[:, None] * np.log(spread))).argmin(axis=1)
-        rho = grid[every, best]
-    return loadings, rho, variance[every, best]
-
-# %% ../../nbs/statespace/em.ipynb #cf85290f
-def valid_dynamics(transition: np.ndarray, shock_cov: np.ndarray) -> bool:
-    """Whether the factors are stationary and their shocks have full rank."""
-    roots = np.linalg.eigvals(companion(transition, transition.shape[1]))
-    spread = np.linalg.eigvalsh(shock_cov)
-    return bool(np.abs(roots).max() <= MAX_ROOT and spread[0] > 1e-9 * spread[-1])
-
-
-def _gaussian_term(cov: np.ndarray, squares: np.ndarray, count: int) -> tuple[float, np.ndarray]:
-    inverse = np.linalg.inv(cov)
-    value = -0.5 * (count * np.linalg.slogdet(cov)[1] + (inverse * squares).sum())
-    return value, 0.5 * inverse @ (squares - count * cov) @ inverse
-
-
-def factor_term(A: np.ndarray, Q: np.ndarray, moments: _Moments) -> tuple[float, np.ndarray, np.ndarray]:
-    """The factors' part of the expected log likelihood, and its gradients in `A` and `Q`."""
-    r, size = A.shape
-    shock, C, gamma = np.hstack([np.eye(r), -A]), companion(A, size), stationary_cov(A, Q, size)
-    later, by_Q = _gaussian_term(Q, shock @ moments.later @ shock.T, moments.steps)
-    first, by_gamma = _gaussian_term(gamma, moments.first, 1)
-    adjoint = lyapunov(C.T, by_gamma)
-    by_A = np.linalg.solve(Q, shock @ moments.later[:, r:]) + 2 * (adjoint @ C @ gamma)[:r]
-    return later + first, by_A, by_Q + adjoint[:r, :r]
-
-
-def _update_factors(A: np.ndarray, Q: np.ndarray, moments: _Moments) -> tuple[np.ndarray, np.ndarray]:
-    value, by_A, by_Q = factor_term(A, Q, moments)
-    step_A = np.linalg.solve(moments.later[len(A) :, len(A) :], (Q @ by_A).T).T
-    step_Q = Q @ (by_Q + by_Q.T) @ Q / moments.steps
-    for length in 0.5 ** np.arange(12):
-        trial = A + length * step_A, Q + length * (step_Q + step_Q.T) / 2
-        if valid_dynamics(*trial) and factor_term(*trial, moments)[0] >= value:
-            return trial
-    return A, Q
-
-
-def _em_step(problem: FactorProblem, params: FactorParams) -> tuple[float, FactorParams]:
-    """The likelihood at `params`, and better parameters."""
-    moments = e_step(problem, params)
-    loadings, rho, variance = _update_series(problem, moments.pairs, params.rho)
-    transition, shock_cov = _update_factors(params.transition, params.shock_cov, moments)
-    return moments.loglik, FactorParams(loadings, transition, shock_cov, rho, variance)
-
-# %% ../../nbs/statespace/em.ipynb #08d7460a
-def _principal_components(x: np.ndarray, count: int) -> np.ndarray:
-    time, seen = np.arange(len(x)), ~np.isnan(x)
-    filled = np.column_stack([np.interp(time, time[s], v[s], left=0, right=0) for v, s in zip(x.T, seen.T)])
-    basis = np.random.default_rng(0).normal(size=(len(x), count + 5))
-    jitter = 1e-3 * basis[:, :count]  # keeps the factors apart if the panel has too low a rank
-    for _ in range(8):
-        basis = np.linalg.qr(filled @ (filled.T @ basis))[0]
-    return (
-        np.sqrt(len(x)) * basis @ np.linalg.svd(basis.T @ filled, full_matrices=False)[0][:, :count] + jitter
-    )
-
-
-def _start_series(x: np.ndarray, weights: np.ndarray, f: np.ndarray) -> tuple[np.ndarray, float, float]:
-    dates = np.flatnonzero(~np.isnan(x))
-    summed = sum(w * f[np.maximum(dates - lag, 0)] for lag, w in enumerate(weights))
-    loadings, own, *_ = fit_least_squares(np.asarray(summed), x[dates])
-    grid, lags = np.linspace(-0.95, 0.95, 38)[:, None, None], np.arange(1 - len(weights), len(weights))
-    distance = np.abs(np.diff(dates).min() * np.arange(4)[:, None] + lags)
-    implied = grid**distance @ np.correlate(weights, weights, "full")  # autocovariances, for each rho
-    found = np.array([own[k:] @ own[: len(own) - k] for k in range(4)]) / (own @ own + 1e-12)
-    best = ((implied / implied[:, :1] - found) ** 2).sum(axis=1).argmin()
-    rho = grid[best].item()
-    return loadings, rho, max(own.var(), 0.1 * x[dates].var(), 0.01) * (1 - rho**2) / implied[best, 0]
-
-
-def _start(x: np.ndarray, weights: Sequence[np.ndarray], factors: int, order: int) -> FactorParams:
-    f = _principal_components(x, factors)
-    loadings, rho, variance = map(np.array, zip(*(_start_series(v, w, f) for v, w in zip(x.T, weights))))
-    lags = np.hstack([f[order - lag : -lag] for lag in range(1, order + 1)])
-    coef, shocks, *_ = fit_least_squares(lags, f[order:])
-    transition, shock_cov = coef.T, shocks.T @ shocks / len(shocks) + 1e-3 * np.eye(factors)
-    while not valid_dynamics(transition, shock_cov):
-        transition = 0.98 * transition
-    return FactorParams(loadings, transition, shock_cov, rho, variance)
 
 # %% ../../nbs/statespace/em.ipynb #d0eb52a4
 def pack_params(params: FactorParams) -> np.ndarray:
@@ -271,15 +70,19 @@ class FactorEstimate(NamedTuple):
     converged: bool
 
 # %% ../../nbs/statespace/em.ipynb #3cd538b0
-def climb_likelihood(
+def _settled(problem: FactorProblem, before: float, after: float, tol: float) -> bool:
+    return bool(after - before <= tol * max(abs(after), problem.sizes.sum() / 10))
+
+
+def _jump(
     problem: FactorProblem, params: FactorParams, tol: float, max_iter: int
-) -> FactorEstimate:
-    """Accelerated EM steps until the likelihood stops rising, or `max_iter` are taken."""
-    loglik, once = _em_step(problem, params)
+) -> tuple[FactorEstimate, FactorParams]:
+    """SQUAREM until a round gains less than the share `tol`. Also gives the EM step from there."""
+    loglik, once = em_step(problem, params)
     trace, longest, converged = [loglik], 4.0, False
     while len(trace) <= max_iter and not converged:
         before, origin = loglik, pack_params(params)
-        params, (loglik, twice) = once, _em_step(problem, once)
+        params, (loglik, twice) = once, em_step(problem, once)
         trace.append(loglik)
         d = pack_params(once) - origin
         v = pack_params(twice) - origin - 2 * d
@@ -287,54 +90,64 @@ def climb_likelihood(
         jump, once = unpack_params(origin + 2 * alpha * d + alpha**2 * v, params, problem.floor)[0], twice
         if (
             valid_dynamics(jump.transition, jump.shock_cov)
-            and (landed := _em_step(problem, jump))[0] >= loglik
+            and (landed := em_step(problem, jump))[0] >= loglik
         ):
-            params, (loglik, once) = landed[1], _em_step(problem, landed[1])
+            params, (loglik, once) = landed[1], em_step(problem, landed[1])
             trace += [landed[0], loglik]
             longest *= 4 if alpha == longest else 1
         else:
             longest = max(alpha / 4, 1.0)
-        converged = loglik - before <= tol * max(abs(loglik), problem.sizes.sum() / 10)
-    return FactorEstimate(params, loglik, np.array(trace), bool(converged))
+        converged = _settled(problem, before, loglik, tol)
+    return FactorEstimate(params, loglik, np.array(trace), converged), once
+
+# %% ../../nbs/statespace/em.ipynb #8ad01fdc
+_NEAR_THE_TOP = 1e-3  # a round's gain, as a share of the log likelihood
+_MIXED_STEPS, _LONGEST_MIX = 4, 0.5  # the second bounds the move of any one packed parameter
+
+
+def _mix(origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    moves = ends - origins
+    weights = np.linalg.lstsq(np.diff(moves, axis=0).T, moves[-1], rcond=1e-6)[0]
+    extra = -weights @ np.diff(ends, axis=0)
+    return ends[-1] + extra * np.sign(extra @ moves[-1]) / max(np.abs(extra).max() / _LONGEST_MIX, 1)
+
+
+def climb_likelihood(
+    problem: FactorProblem, params: FactorParams, tol: float, max_iter: int
+) -> FactorEstimate:
+    """Accelerated EM steps until three in a row gain less than the share `tol`, or `max_iter` are taken."""
+    (params, loglik, jumps, converged), once = _jump(problem, params, max(tol, _NEAR_THE_TOP), max_iter)
+    trace: list[float] = list(jumps)
+    steps: list[tuple[np.ndarray, np.ndarray]] = []
+    converged = converged and tol >= _NEAR_THE_TOP
+    while len(trace) <= max_iter and not converged:
+        steps = [*steps, (pack_params(params), pack_params(once))][-_MIXED_STEPS:]
+        mixed = unpack_params(_mix(*np.array(steps).swapaxes(0, 1)), params, problem.floor)[0]
+        if (
+            valid_dynamics(mixed.transition, mixed.shock_cov)
+            and (found := em_step(problem, mixed))[0] >= loglik
+        ):
+            params, (loglik, once) = mixed, found
+        else:
+            params, (loglik, once) = once, em_step(problem, once)
+        trace.append(loglik)
+        converged = len(trace) > 3 and _settled(problem, trace[-4], loglik, tol)
+    return FactorEstimate(params, loglik, np.array(trace), converged)
 
 # %% ../../nbs/statespace/em.ipynb #c88c1335
-def normalise_factors(params: FactorParams) -> FactorParams:
+def normalise_factors(params: FactorParams, pattern: np.ndarray) -> FactorParams:
     """The same model with uncorrelated factors of unit variance, strongest first."""
-    r, size = params.transition.shape
-    root = np.linalg.cholesky(stationary_cov(params.transition, params.shock_cov, size)[:r, :r])
-    mix = root @ np.linalg.svd(params.loadings @ root, full_matrices=False)[2].T
-    mix *= np.where(params.loadings[0] @ mix < 0, -1, 1)
+    (r, size), linked = params.transition.shape, linked_factors(pattern)
+    mix = np.linalg.cholesky(stationary_cov(params.transition, params.shock_cov, size)[:r, :r])
+    for first in np.unique(linked.argmax(axis=0)):
+        some = linked[first]
+        mix[:, some] = mix[:, some] @ np.linalg.svd(params.loadings @ mix[:, some], full_matrices=False)[2].T
+    mix *= np.where((params.loadings @ mix)[pattern.argmax(axis=0), range(r)] < 0, -1, 1)
     unmix = np.linalg.inv(mix)
     transition = unmix @ params.transition @ np.kron(np.eye(size // r), mix)
     return FactorParams(params.loadings @ mix, transition, unmix @ params.shock_cov @ unmix.T, *params[3:])
 
 # %% ../../nbs/statespace/em.ipynb #cad26ca8
-def prepare_problem(
-    x: ArrayLike, weights: Sequence[ArrayLike] | None, factors: int, order: int, min_variance: float = 0.0
-) -> tuple[FactorProblem, FactorParams]:
-    """Check the arrays, and find starting values."""
-    data = np.asarray(x, dtype=float)
-    check_count("factors", factors)
-    check_count("order", order)
-    if data.ndim != 2 or np.isinf(data).any() or (weights is not None and len(weights) != data.shape[1]):
-        raise DataError("x must be (time, series), finite or NaN, with one array of weights for each series.")
-    if factors > data.shape[1] or len(data) < (factors + 1) * (order + 1):
-        raise DataError(
-            f"{data.shape[1]} series of {len(data)} steps cannot give {factors} factors of order {order}. "
-            "Ask for fewer."
-        )
-    if ((counts := (~np.isnan(data)).sum(axis=0)) < factors + 3).any():
-        raise DataError(f"Series {counts.argmin()} has only {counts.min()} observations. Leave it out.")
-    arrays = [
-        np.atleast_1d(np.asarray(w, dtype=float))
-        for w in ([1.0] * data.shape[1] if weights is None else weights)
-    ]
-    floor = np.maximum([min_variance * (len(w) == 1) for w in arrays], _MIN_VARIANCE)
-    start = _start(data, arrays, factors, order)
-    start = start._replace(variance=np.maximum(start.variance, floor))
-    return _problem(data, arrays, start.transition.shape, floor), start
-
-# %% ../../nbs/statespace/em.ipynb #09db3bc0
 def fit_em(
     x: ArrayLike,
     weights: Sequence[ArrayLike] | None = None,
@@ -343,6 +156,8 @@ def fit_em(
     tol: float = 1e-6,
     max_iter: int = 1000,
     min_variance: float = 0.0,
+    *,
+    blocks: Sequence[Sequence[int]] = (),
 ) -> FactorEstimate:
     """Estimate a dynamic factor model by EM.
 
@@ -362,6 +177,8 @@ def fit_em(
         The most steps to take.
     min_variance : float
         A floor for the own shocks of the series that are not aggregated.
+    blocks : Sequence[Sequence[int]]
+        For each further factor, the columns that load on it. It is independent of the other factors.
 
     Returns
     -------
@@ -377,5 +194,6 @@ def fit_em(
     >>> fit_em(x).params.loadings.shape
     (4, 1)
     """
-    estimate = climb_likelihood(*prepare_problem(x, weights, factors, order, min_variance), tol, max_iter)
-    return estimate._replace(params=normalise_factors(estimate.params))
+    problem, start = prepare_problem(x, weights, factors, order, min_variance, blocks)
+    estimate = climb_likelihood(problem, start, tol, max_iter)
+    return estimate._replace(params=normalise_factors(estimate.params, problem.pattern))

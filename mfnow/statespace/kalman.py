@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_discrete_lyapunov
 
-from ..core.compilation import compiled
+from ..core.compilation import REORDERED_SUMS, compiled
 from ..core.errors import DataError
 
 # %% auto #0
@@ -45,27 +45,70 @@ class _Filtered(NamedTuple):
     precision: np.ndarray  # 1 / F, and zero for a number that was skipped
 
 
-@compiled
+class _Sparse(NamedTuple):
+    """The entries of the transitions that are not zero."""
+
+    starts: np.ndarray  # (kinds + 1,): where each transition's entries begin
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+
+def _sparse(transitions: np.ndarray) -> _Sparse:
+    kinds, rows, columns = np.array(np.nonzero(transitions))
+    starts = np.searchsorted(kinds, np.arange(len(transitions) + 1))
+    # Unsigned indices spare the compiled loops a test for negative ones.
+    return _Sparse(starts, rows.view(np.uint64), columns.view(np.uint64), transitions[kinds, rows, columns])
+
+
+@compiled(fastmath=REORDERED_SUMS)
+def _carry(T: _Sparse, kind: int, moments: np.ndarray, half: np.ndarray, covariance: bool) -> None:
+    """Turn P into T P T' and a into T a. `moments` holds P, with a as one more row."""
+    starts, rows, columns, values = T
+    size = moments.shape[1]
+    width = size if covariance else 0
+    for j in range(size):  # numba's `fill` takes several times as long on a small matrix
+        for m in range(size + 1):
+            half[j, m] = 0.0
+    for entry in range(starts[kind], starts[kind + 1]):
+        j, k, value = rows[entry], columns[entry], values[entry]
+        half[j, size] += value * moments[size, k]
+        for m in range(width):
+            half[j, m] += value * moments[k, m]
+    for j in range(size):
+        for m in range(size):
+            moments[j, m] = 0.0
+        moments[size, j] = half[j, size]
+    for entry in range(starts[kind], starts[kind + 1]):
+        j, k, value = rows[entry], columns[entry], values[entry]
+        for m in range(width):
+            moments[j, m] += value * half[m, k]
+
+# %% ../../nbs/statespace/kalman.ipynb #74369174
+@compiled(fastmath=REORDERED_SUMS)
 def _forward(
-    seen: Observations, law: Dynamics, turned: np.ndarray, out: _Filtered, work: np.ndarray
+    seen: Observations, law: Dynamics, T: _Sparse, out: _Filtered, P: np.ndarray, half: np.ndarray
 ) -> float:
+    """The state's mean is the last row of `P`."""
     y, design, noise = seen
     means, covs, gain, surprise, precision = out
-    a, P, scratch, size, loglik = work[0, 0], work[1], work[2], len(law.shock_cov), 0.0
-    length, shock_cov = len(y) // len(law.mean), law.shock_cov
+    kind, shock_cov, size, loglik = law.kind, law.shock_cov, len(law.shock_cov), 0.0
+    length = len(y) // len(law.mean)
     for t in range(len(y)):
         for j in range(size):
-            a[j] = means[t, j]
+            P[size, j] = means[t, j]
             for k in range(size):
                 P[j, k] = covs[t, j, k]
         for i in range(y.shape[1]):
             if isnan(y[t, i]):
                 continue
             v, F, before = y[t, i], noise[t, i], 0.0
+            for k in range(size):
+                gain[t, i, k] = 0.0
             for j in range(size):
                 z = design[t, i, j]
                 if z != 0.0:
-                    v -= z * a[j]
+                    v -= z * P[size, j]
                     before += z * z * covs[t, j, j]
                     for k in range(size):
                         gain[t, i, k] += z * P[j, k]
@@ -78,36 +121,31 @@ def _forward(
             for j in range(size):
                 gain[t, i, j] *= precision[t, i]
             for j in range(size):
-                a[j] += gain[t, i, j] * v
+                P[size, j] += gain[t, i, j] * v
                 pull = gain[t, i, j] * F
                 for k in range(size):
                     P[j, k] -= pull * gain[t, i, k]
         if (t + 1) % length == 0:
             continue
-        T = law.transitions[law.kind[t]]
-        np.dot(np.dot(T, P, scratch), turned[law.kind[t]], P)
-        np.dot(T, a, means[t + 1])
+        _carry(T, kind[t], P, half, True)
         for j in range(size):
-            for k in range(size):
-                covs[t + 1, j, k] = 0.5 * (P[j, k] + P[k, j]) + shock_cov[j, k]
+            means[t + 1, j] = P[size, j]
+            for k in range(j + 1):
+                covs[t + 1, j, k] = covs[t + 1, k, j] = 0.5 * (P[j, k] + P[k, j]) + shock_cov[j, k]
     return loglik
-
-
-def _turned(law: Dynamics) -> np.ndarray:
-    """The transposed transitions. BLAS multiplies small matrices fastest when both are stored by rows."""
-    return law.transitions.transpose(0, 2, 1).copy()
 
 
 def run_filter(seen: Observations, law: Dynamics) -> tuple[float, _Filtered]:
     """The log likelihood and the filter's record, in one pass forward."""
     steps, width, size = seen.design.shape
     # The allocator keeps one large block between calls; separate ones would be paged in afresh each time.
-    block = np.zeros((steps * (size + width), size))
+    block = np.empty((steps * (size + width), size))
     covs, gain = (part.reshape(steps, -1, size) for part in (block[: steps * size], block[steps * size :]))
     out = _Filtered(np.zeros((steps, size)), covs, gain, np.zeros((steps, width)), np.zeros((steps, width)))
     starts = slice(None, None, steps // len(law.mean))
     out.mean[starts], out.cov[starts] = law.mean, law.cov
-    return _forward(seen, law, _turned(law), out, np.empty((3, size, size))), out
+    work = np.empty((size + 1, size)), np.empty((size, size + 1))
+    return _forward(seen, law, _sparse(law.transitions), out, *work), out
 
 # %% ../../nbs/statespace/kalman.ipynb #ba0f5b43
 class Smoothed(NamedTuple):
@@ -135,40 +173,36 @@ class Smoothed(NamedTuple):
     cov: np.ndarray
 
 # %% ../../nbs/statespace/kalman.ipynb #d9205a0a
-@compiled
+@compiled(fastmath=REORDERED_SUMS)
 def _backward(
-    design: np.ndarray,
-    law: Dynamics,
-    turned: np.ndarray,
-    run: _Filtered,
-    covariances: bool,
-    work: np.ndarray,
+    design: np.ndarray, law: Dynamics, back: _Sparse, run: _Filtered, wanted: np.ndarray, out: np.ndarray
 ) -> None:
-    """Turn the means of `run`, and on request its covariances, into the smoothed ones."""
+    """Smooth the means of `run`, and fill `out` with the `wanted` covariances. r is the last row of N."""
     means, covs, gain, surprise, precision = run
-    r, spare, N, half, PNP, size = work[0, 0], work[1, 0], work[2], work[3], work[4], len(law.shock_cov)
-    length = len(design) // len(law.mean)
+    kind, size, length = law.kind, len(law.shock_cov), len(design) // len(law.mean)
+    N, half, NK = np.empty((size + 1, size)), np.empty((size, size + 1)), np.empty(size)
+    NP, covariances = np.empty((len(wanted), size)), len(wanted) > 0
     for t in range(len(design) - 1, -1, -1):
         if (t + 1) % length:
-            T, back = law.transitions[law.kind[t]], turned[law.kind[t]]
-            r, spare = np.dot(back, r, spare), r
-            if covariances:
-                np.dot(back, np.dot(N, T, half), N)
+            _carry(back, kind[t], N, half, covariances)
         else:  # nothing comes after the end of a sample
-            work.fill(0.0)
+            N.fill(0.0)
         for i in range(design.shape[1] - 1, -1, -1):
             if precision[t, i] == 0.0:
                 continue
             step, curvature = surprise[t, i] * precision[t, i], precision[t, i]
             for j in range(size):
-                step -= gain[t, i, j] * r[j]
+                step -= gain[t, i, j] * N[size, j]
             for j in range(size):
-                r[j] += design[t, i, j] * step
+                N[size, j] += design[t, i, j] * step
             if not covariances:
                 continue
-            NK = np.dot(N, gain[t, i], spare)
             for j in range(size):
-                curvature += NK[j] * gain[t, i, j]
+                total = 0.0
+                for k in range(size):
+                    total += N[j, k] * gain[t, i, k]
+                NK[j] = total
+                curvature += total * gain[t, i, j]
             for j in range(size):
                 z = design[t, i, j]
                 if z != 0.0:
@@ -176,22 +210,32 @@ def _backward(
                         change = z * (0.5 * curvature * design[t, i, k] - NK[k])
                         N[j, k] += change
                         N[k, j] += change
-        P = covs[t]
-        np.dot(P, r, spare)
         for j in range(size):
-            means[t, j] += spare[j]
-        if covariances:
-            np.dot(np.dot(P, N, half), P, PNP)
+            total = 0.0
+            for k in range(size):
+                total += covs[t, j, k] * N[size, k]
+            means[t, j] += total
+        for a in range(len(wanted)):
+            row = wanted[a]
             for j in range(size):
+                total = 0.0
                 for k in range(size):
-                    P[j, k] -= PNP[j, k]
+                    total += N[j, k] * covs[t, row, k]
+                NP[a, j] = total
+            for b in range(a + 1):
+                total = 0.0
+                for k in range(size):
+                    total += NP[b, k] * covs[t, row, k]
+                out[t, a, b] = out[t, b, a] = covs[t, row, wanted[b]] - total
 
 
-def run_smoother(seen: Observations, law: Dynamics, covariances: bool = True) -> Smoothed:
-    """The log likelihood and the smoothed states."""
+def run_smoother(seen: Observations, law: Dynamics, covariances: bool | np.ndarray = True) -> Smoothed:
+    """The log likelihood and the smoothed states. `covariances` may list the only entries that need them."""
     loglik, run = run_filter(seen, law)
-    _backward(seen.design, law, _turned(law), run, covariances, np.empty((5, *law.shock_cov.shape)))
-    return Smoothed(loglik, run.mean, run.cov if covariances else run.cov[:0])
+    wanted = np.arange(len(law.shock_cov) * covariances) if isinstance(covariances, bool) else covariances
+    cov, back = np.empty((len(run.mean), len(wanted), len(wanted))), _sparse(law.transitions.swapaxes(1, 2))
+    _backward(seen.design, law, back, run, wanted.astype(np.uint64), cov)
+    return Smoothed(loglik, run.mean, cov)
 
 # %% ../../nbs/statespace/kalman.ipynb #d7e9a96d
 def _shaped(name: str, value: ArrayLike, shape: tuple[int, ...], square: bool = False) -> np.ndarray:

@@ -10,35 +10,34 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .ascent import MAX_ROOT, factor_term, own_moments, valid_dynamics
 from .dfm import FactorParams, gap_decay
 from mfnow.statespace.em import (
-    MAX_ROOT,
     FactorEstimate,
-    FactorProblem,
     climb_likelihood,
-    differenced_moments,
-    e_step,
-    factor_term,
     normalise_factors,
-    own_moments,
     pack_params,
-    prepare_problem,
     unpack_params,
-    valid_dynamics,
 )
+from .moments import FactorProblem, e_step
+from .start import prepare_problem
 
 # %% auto #0
 __all__ = ['fit_mle']
 
 # %% ../../nbs/statespace/mle.ipynb #4d120ce1
-def _score(problem: FactorProblem, params: FactorParams, root: np.ndarray) -> tuple[float, np.ndarray]:
+def score(problem: FactorProblem, params: FactorParams, root: np.ndarray) -> tuple[float, np.ndarray]:
     """The log likelihood, and its gradient in the packed parameters."""
     moments, gap = e_step(problem, params), problem.gap
-    gram = differenced_moments(problem, moments.pairs, params.rho)
-    unexplained = gram[:, 1:, 0] - np.einsum("iab,ib->ia", gram[:, 1:, 1:], params.loadings)
-    now, cross, before = own_moments(problem, moments.pairs, params.loadings)
     rho = params.rho[problem.series]
     phi, spread = gap_decay(rho, gap)
+    signs = np.column_stack([np.ones_like(phi), -phi]) / np.sqrt(spread)[:, None]
+    pairs = moments.pairs.reshape(len(gap), 2, 1 + len(root), 2, -1)
+    gram = problem.by_series(np.einsum("gs,gsatb,gt->gab", signs, pairs, signs))
+    unexplained = (
+        gram[:, 1:, 0] - np.einsum("iab,ib->ia", gram[:, 1:, 1:], params.loadings)
+    ) * problem.pattern
+    now, cross, before = own_moments(moments.pairs, problem.series, params.loadings).T
     variance, phi_slope = params.variance[problem.series] * spread, gap * rho ** np.maximum(gap - 1, 0)
     by_variance = 0.5 * ((now - 2 * phi * cross + phi**2 * before) / variance - problem.sizes)
     spread_slope = 2 * rho / (1 - rho**2) - 2 * phi * phi_slope / (1 - phi**2)
@@ -64,7 +63,7 @@ def polish(problem: FactorProblem, warm: FactorEstimate, tol: float, max_iter: i
         params, root = unpack_params(vector, warm.params, problem.floor)
         if not valid_dynamics(params.transition, params.shock_cov):
             return 0.1 - warm.loglik / scale, np.zeros_like(vector)
-        loglik, gradient = _score(problem, params, root)
+        loglik, gradient = score(problem, params, root)
         return -loglik / scale, -gradient / scale
 
     series, limit = len(warm.params.rho), np.arctanh(MAX_ROOT)
@@ -95,6 +94,8 @@ def fit_mle(
     tol: float = 1e-6,
     max_iter: int = 1000,
     min_variance: float = 0.0,
+    *,
+    blocks: Sequence[Sequence[int]] = (),
 ) -> FactorEstimate:
     """Estimate a dynamic factor model by a few EM steps, then a quasi-Newton search.
 
@@ -114,6 +115,8 @@ def fit_mle(
         The most steps to take.
     min_variance : float
         A floor for the own shocks of the series that are not aggregated.
+    blocks : Sequence[Sequence[int]]
+        For each further factor, the columns that load on it. It is independent of the other factors.
 
     Returns
     -------
@@ -129,6 +132,6 @@ def fit_mle(
     >>> fit_mle(x).converged
     True
     """
-    problem, start = prepare_problem(x, weights, factors, order, min_variance)
+    problem, start = prepare_problem(x, weights, factors, order, min_variance, blocks)
     estimate = polish(problem, climb_likelihood(problem, start, 1e-4, min(max_iter, 12)), tol, max_iter)
-    return estimate._replace(params=normalise_factors(estimate.params))
+    return estimate._replace(params=normalise_factors(estimate.params, problem.pattern))

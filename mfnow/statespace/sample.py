@@ -33,22 +33,24 @@ from .dfm import aggregation_weights
 # %% ../../nbs/statespace/sample.ipynb #b986894e
 def _unusable(grid: Grid, names: Sequence[str], fewest: int) -> dict[str, str]:
     """The series that cannot be used, with the reason."""
-    reasons, probe = {}, np.cos(np.arange(len(grid.x)) ** 2)
-    marks, originals = np.full(len(names), np.inf), np.empty(grid.x.T.shape)
-    for i, (name, column) in enumerate(zip(names, grid.x.T)):
-        values = column[~np.isnan(column) & ~grid.unfinished[:, i]]
-        if len(values) < fewest:
-            reasons[name] = f"it has {len(values) or 'no'} observations, and the model needs {fewest}"
-        elif is_constant(values):
+    final = np.where(grid.unfinished, np.nan, grid.x)
+    counts, reasons = (~np.isnan(final)).sum(axis=0), {}
+    some = np.flatnonzero(counts >= fewest)
+    low, high = np.fmin.reduce(final), np.fmax.reduce(final)
+    z = np.zeros(grid.x.shape)
+    spread = np.where(high > low, 0, np.inf)[some] + np.nanstd(final[:, some], axis=0)
+    z[:, some] = np.nan_to_num((grid.x[:, some] - np.nanmean(final[:, some], axis=0)) / spread)
+    marks = np.abs(np.cos(np.arange(len(z)) ** 2) @ z)
+    for i, name in enumerate(names):
+        if counts[i] < fewest:
+            reasons[name] = f"it has {counts[i] or 'no'} observations, and the model needs {fewest}"
+        elif high[i] - low[i] < 1e-6 * abs(high[i]) + 1e-300 and is_constant(final[:, i]):
             reasons[name] = "it is constant"
         else:
-            z = np.nan_to_num((column - values.mean()) / values.std())
-            mark = abs(probe @ z)
-            for j in np.flatnonzero(np.abs(marks - mark) < 1e-6).tolist():
-                if min(np.abs(z - originals[j]).max(), np.abs(z + originals[j]).max()) < 1e-6:
+            for j in np.flatnonzero(np.abs(marks[:i] - marks[i]) < 1e-6).tolist():
+                apart = min(np.abs(z[:, i] - z[:, j]).max(), np.abs(z[:, i] + z[:, j]).max())
+                if apart < 1e-6 and names[j] not in reasons:
                     reasons[name] = f"it duplicates {names[j]!r}"
-            if name not in reasons:
-                marks[i], originals[i] = mark, z
     return reasons
 
 # %% ../../nbs/statespace/sample.ipynb #cf8bb055
