@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 
 # %% ../nbs/api.ipynb #5f10840d
 if TYPE_CHECKING:
+    from mfnow.app.accounts import Accounts as Accounts
     from mfnow.app.default import default_model as default_model
     from mfnow.app.nowcast import nowcast as nowcast
     from mfnow.app.report import Report as Report
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from mfnow.bayes.posterior import Priors as Priors
     from mfnow.bridge.model import Bridge as Bridge
     from mfnow.bridge.ridge import RidgeMIDAS as RidgeMIDAS
+    from mfnow.combine.accounts.part import Part as Part
     from mfnow.combine.combination import Combination as Combination
     from mfnow.core.errors import ConvergenceWarning as ConvergenceWarning
     from mfnow.core.errors import DataError as DataError
@@ -89,6 +91,7 @@ TOPICS = {
         "VAR": "baselines.systems",
         "VECM": "baselines.systems",
         "Combination": "combine.combination",
+        "Accounts": "app.accounts",
     },
     "Settings of models": {
         "Lags": "data.align",
@@ -101,6 +104,7 @@ TOPICS = {
         "Basis": "bayes.basis",
         "Priors": "bayes.posterior",
         "Tree": "startime.tree",
+        "Part": "combine.accounts.part",
     },
     "Evaluation": {
         "backtest": "evaluate.backtest",

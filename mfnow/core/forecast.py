@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .errors import DataError
+from .bars import stacked_bars
+from .errors import DataError, check_count
 from .notes import Notable
 from .plotting import BLUE, GREY, house_axes, inert_text
 from .summary import Summary
@@ -60,6 +61,11 @@ class Forecast:
         The target as known at `as_of`.
     notes : tuple[str, ...]
         What was filled in, left out or looked wrong.
+    contributions : DataFrame | None
+        From `Accounts`, a row per part and "other": the mean, and the lower and upper ends of its 90%
+        interval. The means add up to `mean`.
+    past_contributions : DataFrame | None
+        From `Accounts`, a row per published period and a column per part and "other".
 
     Examples
     --------
@@ -80,6 +86,8 @@ class Forecast:
     components: pd.DataFrame | None = None
     history: pd.Series | None = None
     notes: tuple[str, ...] = ()
+    contributions: pd.DataFrame | None = None
+    past_contributions: pd.DataFrame | None = None
 
     @property
     def std(self) -> float:
@@ -158,6 +166,23 @@ class Forecast:
         """
         return _fan_chart(self, house_axes(ax), periods)
 
+    def plot_contributions(self, ax: Axes | None = None, periods: int = 8) -> Axes:
+        """Stacked bars of each part's contribution, with the total's 90% interval. It needs `Accounts`.
+
+        Parameters
+        ----------
+        ax : Axes | None
+            Where to draw. By default, a new figure.
+        periods : int
+            How many published periods to show before the forecast.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
+        return _contribution_chart(self, ax, periods)
+
     def __repr__(self) -> str:
         return repr(_describe(self))
 
@@ -179,6 +204,7 @@ def _describe(forecast: Forecast) -> Summary:
         facts[f"{level:.0%} interval"] = f"{lower:.{decimals}f} to {upper:.{decimals}f}"
     members = forecast.components
     table = members if members is not None and len(members) > 1 else None
+    table = table if forecast.contributions is None else forecast.contributions.round(decimals) + 0.0
     notes = forecast.notes
     shown = tuple(note for note in notes if len(notes) <= 3 or isinstance(note, Notable))
     if rest := len(notes) - len(shown):
@@ -212,4 +238,15 @@ def _fan_chart(forecast: Forecast, ax: Axes, periods: int) -> Axes:
     ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     ax.set_title(inert_text(_headline(forecast)), loc="left")
     ax.legend(frameon=False, ncols=4, fontsize="small", loc="best")
+    return ax
+
+# %% ../../nbs/core/forecast.ipynb #ee318486
+def _contribution_chart(forecast: Forecast, ax: Axes | None, periods: int) -> Axes:
+    if forecast.contributions is None or forecast.past_contributions is None:
+        raise DataError("This forecast has no contributions. Make it with mf.Accounts, and keep its units.")
+    check_count("periods", periods, minimum=0)
+    table = forecast.past_contributions.fillna(0).rolling(forecast.span).sum().dropna().tail(periods)
+    table.loc[forecast.period] = forecast.contributions["mean"]
+    ax = stacked_bars(table.rename(index=period_label), forecast.interval(0.9), ax)
+    ax.set_title(inert_text(_headline(forecast)), loc="left")
     return ax

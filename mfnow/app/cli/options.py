@@ -162,8 +162,8 @@ _GLOSSARY = """transforms:
 """
 _MODEL_GLOSSARY = """models:
   default, Bridge, RidgeMIDAS, FactorModel, MIDAS, BayesMIDAS, StarTime,
-  SparseGroupMIDAS, AR, ARMA, HAR, VAR, VECM, Mean, RandomWalk, or a name
-  from the run file.
+  SparseGroupMIDAS, AR, ARMA, HAR, VAR, VECM, Mean, RandomWalk, Accounts.us,
+  or a name from the run file.
   A backtest compares several; the other commands average them.
 """
 

@@ -19,6 +19,8 @@ from ...core.model import Model
 
 # %% ../../../nbs/app/cli/specs.ipynb #e91137ee
 MODEL_NAMES = ("default", *TOPICS["Models"])
+_READY_MADE = {"default": lambda: mf.default_model(), "Accounts.us": lambda: mf.Accounts.us()}
+_KINDS = (*MODEL_NAMES, "Accounts.us")
 _PARTS = tuple(TOPICS["Settings of models"])
 
 
@@ -27,7 +29,7 @@ def _spelt(name: str, choices: Sequence[str]) -> str:
 
 
 def _maker(kind: str) -> Any:
-    return mf.default_model if kind == "default" else getattr(mf, kind)
+    return _READY_MADE.get(kind) or getattr(mf, kind)
 
 
 def _build(table: Mapping[str, Any], kinds: Sequence[str], library: "ModelLibrary", *ordered: Any) -> Any:
@@ -58,6 +60,10 @@ def _part(value: Any, library: "ModelLibrary", kind: str | None = None) -> Any:
 def _argument(key: str, value: Any, library: "ModelLibrary") -> Any:
     if key == "models":
         return library.members(value)
+    if key in ("model", "top"):
+        return library.model(value)
+    if key == "parts" and isinstance(value, dict):
+        return {name: _part(each, library, "Part") for name, each in value.items()}
     if key in ("lags", "trees") and isinstance(value, dict) and not isinstance(value.get("type"), str):
         return {
             name: _part(each, library, "Lags" if key == "lags" else "Tree") for name, each in value.items()
@@ -90,14 +96,14 @@ class ModelLibrary:
 
     def model(self, spec: Any) -> Model:
         if isinstance(spec, dict):
-            return _build(spec, MODEL_NAMES, self)
+            return _build(spec, _KINDS, self)
         if not isinstance(spec, str):
             raise DataError(f"A model is a name or a table with a type, not {spec!r}.")
         if spec not in self.definitions:
             table, ordered = _call(spec)
-            if _spelt(table["type"], MODEL_NAMES) not in MODEL_NAMES:
-                check_choice("model", spec, [*self.definitions, *MODEL_NAMES])
-            return _build(table, MODEL_NAMES, self, *ordered)
+            if _spelt(table["type"], _KINDS) not in _KINDS:
+                check_choice("model", spec, [*self.definitions, *_KINDS])
+            return _build(table, _KINDS, self, *ordered)
         if spec in self._open:
             raise DataError(f"Model {spec!r} is a member of itself. Rename it, or take it out of that list.")
         self.members_named.update([spec] if self._open else [])
