@@ -113,3 +113,14 @@ def test_a_target_never_changes_its_meaning_in_silence():
             assert any("close call" in str(each.message) for each in caught)
         before = transform
     assert flips
+
+
+@pytest.mark.parametrize(
+    "delays, named", [(None, "'gdp', 'ip', 'claims',"), ({"gdp": 28}, "'ip', 'claims',"), (0, None)]
+)
+def test_a_backtest_names_the_series_without_a_delay(delays, named):
+    panel = mf.Panel({name: SERIES[name] for name in ("gdp", "ip", "claims", "fx")}, delays=delays)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        test = mf.backtest(mf.Mean(), panel, "gdp", "2019Q3", offsets=-45, n_draws=20)
+    assert [str(each.message) for each in caught] == list(test.notes)
+    assert f"given for {named}" in test.notes[0] if named else not test.notes

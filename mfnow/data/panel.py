@@ -96,7 +96,7 @@ def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays
     for name, delay in setting_by_name("delays", delays, list(by_name)).items():
         if isinstance(delay, bool) or not isinstance(delay, Real) or not float(delay).is_integer():
             raise DataError(f"The delay of series {name!r} must be a whole number of days, not {delay!r}.")
-        by_name[name] = replace(by_name[name], delay=int(float(delay)))
+        by_name[name] = replace(by_name[name], delay=int(float(delay)), delay_given=True)
     return by_name
 
 # %% ../../nbs/data/panel.ipynb #0416838f

@@ -54,6 +54,7 @@ class Record:
     seasonal: bool | str | None = None  # True, False or "auto", if the user said
     bridged: bool = False
     pattern: Pattern | None = None
+    delay_given: bool = False  # a delay of 0 may be meant, or forgotten
 
     @cached_property
     def cadence(self) -> Cadence | None:

@@ -28,7 +28,7 @@ from .checkpoints import open_journal
 from .comparisons import check_level, finite_array
 from .fingerprint import make_fingerprint, without_addresses
 from .results import Backtest
-from .schedule import Origin, known_at, make_schedule
+from .schedule import Origin, known_at, make_schedule, missing_delay_notes
 from .scores import outcome_rank, percent_label, sorted_crps
 from .storage import forecast_columns, row_key
 
@@ -316,7 +316,7 @@ def backtest(
     check_choice("release", release, ("latest", "first"))
     _check_workers(n_jobs)
     origins, notes = make_schedule(data, target, start, end, as_offsets(offsets), unit, job.span, release)
-    header = _header(job, named, unit, release, notes)
+    header = _header(job, named, unit, release, [*map(str, missing_delay_notes(data)), *notes])
     journal: Any = nullcontext(([], None))
     if checkpoint is not None:
         dates = sorted((origin.period.ordinal, origin.offset) for origin in origins)

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
+from ..core.notes import warned
 from mfnow.data.calendar import (
     DAYS_IN,
     containing,
@@ -164,6 +165,22 @@ def make_schedule(
     if end is not None and _bound(end, record.freq, "end") > ordinals[-1]:
         notes.append(f"Series {target!r} ends in {last}; later periods are left out.")
     return origins, notes
+
+# %% ../../nbs/evaluate/schedule.ipynb #a84e1003
+def missing_delay_notes(data: Panel) -> list[str]:
+    """A warning that names the series of which nobody said when they are published."""
+    names = [
+        name
+        for name, record in data.records.items()
+        if not (record.delay_given or record.delay) and record.vintages is None and record.spacing >= 7
+    ]
+    listed = ", ".join(map(repr, names[:5])) + f" and {len(names) - 5} more" * (len(names) > 5)
+    message = (
+        f"No publication delay was given for {listed}, so each value counts as known on the last day of its "
+        "period. That is usually too early, and makes past nowcasts look too good. State the days with "
+        "delays=, even if they are 0."
+    )
+    return [warned(message)] if names else []
 
 # %% ../../nbs/evaluate/schedule.ipynb #f099a36e
 def known_at(data: Panel, target: str, origin: Origin, span: int, window: int | None) -> Panel:

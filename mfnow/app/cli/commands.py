@@ -7,7 +7,6 @@ __all__ = []
 
 # %% ../../../nbs/app/cli/commands.ipynb #1deb661d
 import sys
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from functools import partial
@@ -28,7 +27,7 @@ from .outputs import as_csv, as_json, check_outputs, save_csv, save_plot
 from .requests import single_requests
 from .specs import ModelLibrary
 from ..wording import unit_text
-from ...core.errors import DataError, DataWarning, check_choice
+from ...core.errors import DataError, check_choice
 from ...core.model import Model
 from ...core.summary import Summary
 from ...data.calendar import day_to_timestamp
@@ -36,6 +35,7 @@ from ...data.panel import Panel
 from ...data.reader.explain import account, account_text, watching
 from ...data.reader.sources import find_files
 from ...data.stationarity import unsettled_notes
+from ...evaluate.schedule import make_schedule, missing_delay_notes
 
 # %% ../../../nbs/app/cli/commands.ipynb #a79416ad
 class _Answer(NamedTuple):
@@ -75,16 +75,6 @@ def _progress(run: Run, message: str) -> None:
         say_on_stderr(message)
 
 # %% ../../../nbs/app/cli/commands.ipynb #b13f4757
-def _warn_without_delays(data: Panel) -> None:
-    records = data.records.values()
-    if not any(r.delay or r.vintages is not None for r in records) and any(r.freq != "D" for r in records):
-        message = (
-            "No publication delays were given, so each value counts as known on the last day of its period, "
-            "which is usually too early. Give them with --delay NAME=DAYS."
-        )
-        warnings.warn(message, DataWarning, stacklevel=2)
-
-
 def _with_context(answer: _Answer, run: Run, data: Panel) -> _Answer:
     target, chosen = run["target"], dict[str, list[str]]()
     for name, record in data.records.items():
@@ -113,7 +103,7 @@ def _nowcast(run: Run) -> _Answer:
     target, descriptions = _target(run, data), series_descriptions(run, data)
     question = {key: run[key] for key in ("period", "seed", "span") if key in run}
     if "as_of" in run or "report" in run:
-        _warn_without_delays(data)
+        missing_delay_notes(data)
     files = {}
     if "report" in run:
         from mfnow.app.report import report
@@ -149,7 +139,6 @@ def _inspect(run: Run) -> _Answer:
 # %% ../../../nbs/app/cli/commands.ipynb #b4ecc2ec
 def _first_day(run: Run, data: Panel) -> pd.Timestamp:
     from mfnow.evaluate.backtest import as_offsets
-    from mfnow.evaluate.schedule import make_schedule
 
     offsets, unit = as_offsets(run.get("offsets", (-45, 20))), run.get("unit", "days")
     origins, _ = make_schedule(
@@ -167,7 +156,6 @@ def _backtest(run: Run) -> _Answer:
     data = load_panel(run, run.get("files", []))
     target = _target(run, data)
     data = with_automatic(data, _first_day(run, data))
-    _warn_without_delays(data)
     keys = ("start", "end", "offsets", "window", "n_jobs", "seed", "span", "unit", "release", "checkpoint")
     options = {key: run[key] for key in keys if key in run}
     _progress(run, f"replaying the past with {', '.join(models)}")
@@ -188,7 +176,7 @@ def _backtest(run: Run) -> _Answer:
 # %% ../../../nbs/app/cli/commands.ipynb #4861aa47
 def _earlier(run: Run, new: Panel) -> Panel:
     if "old" not in run:
-        _warn_without_delays(new)
+        missing_delay_notes(new)
         return new.as_of(run.get("since", new.date - pd.Timedelta(days=7)))
     if "since" in run:
         raise DataError("Give --since or --old, not both.")
