@@ -39,10 +39,16 @@ def period_index(ordinals: np.ndarray, freq: str) -> pd.PeriodIndex:
     return pd.PeriodIndex.from_ordinals(ordinals, freq=freq)
 
 
+# The calendar repeats every 400 years, and looking up the eve of a month is far quicker than converting it.
+_CYCLE_MONTHS, _CYCLE_DAYS = 4800, 146_097
+_EVES = np.arange(_CYCLE_MONTHS).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) - 1
+
+
 def last_days(ordinals: np.ndarray, freq: str) -> np.ndarray:
     """The number of each period's last day."""
     if months := {"M": 1, "Q-DEC": 3, "Y-DEC": 12}.get(freq):  # the usual cases, without pandas' overhead
-        return ((ordinals + 1) * months).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) - 1
+        cycles, month = np.divmod((ordinals + 1) * months, _CYCLE_MONTHS)
+        return cycles * _CYCLE_DAYS + _EVES[month]
     return ordinals if freq == "D" else period_index(ordinals, freq).asfreq("D", "end").asi8
 
 

@@ -22,7 +22,7 @@ _SHARE_MOVED = 0.75  # a rounded figure is sometimes the same twice
 
 def _true_frequency(record: Record) -> tuple[str, np.ndarray] | None:
     """The slower frequency that the record repeats and where each of its periods begins, or None."""
-    moves = np.flatnonzero(np.diff(record.values)) + 1
+    moves = (record.values[1:] != record.values[:-1]).nonzero()[0] + 1
     if len(moves) < _FEWEST_MOVES or 2 * len(moves) > len(record.values):
         return None
     months = last_months(record.ordinals, record.freq)

@@ -6,8 +6,10 @@
 __all__ = []
 
 # %% ../../nbs/data/stationarity.ipynb #7d79231f
+import math
 import re
 import warnings
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,18 +17,26 @@ from ..core.notes import warned
 from .record import Record
 
 # %% ../../nbs/data/stationarity.ipynb #f1c89cd5
+def _drifts(means: list[float]) -> bool:
+    # In plain floats, since NumPy's overhead on ten numbers would dominate the reading of a large file.
+    steps = [later - earlier for earlier, later in pairwise(means)]
+    drift = sum(steps) / len(steps)
+    return 3 * abs(drift) > 2 * math.hypot(*[step - drift for step in steps]) / math.sqrt(len(steps) - 1)
+
+
 def is_trending(values: np.ndarray) -> bool:
     """Whether the values drift one way over the whole sample."""
     n = len(values)
     if n < 12:
         return False
-    edges = np.arange(11) * n // 10
-    means = np.add.reduceat(values, edges[:-1]) / np.diff(edges)
-    steps = np.diff([means, np.log(means)] if (means > 0).all() else [means])
-    if not (3 * np.abs(steps.mean(axis=1)) > 2 * steps.std(axis=1, ddof=1)).any():
+    edges = [tenth * n // 10 for tenth in range(11)]
+    sums = np.add.reduceat(values, edges[:-1]).tolist()
+    means = [total / (stop - start) for total, (start, stop) in zip(sums, pairwise(edges))]
+    if not (_drifts(means) or min(means) > 0 and _drifts([math.log(mean) for mean in means])):
         return False
-    ranks = np.searchsorted(np.sort(values), values)
-    return bool(np.ptp(ranks) and abs(np.corrcoef(ranks, np.arange(n))[0, 1]) > 0.85)
+    ranks = np.sort(values).searchsorted(values)
+    ranks = ranks - ranks.sum() / n
+    return bool((ranks @ np.arange(n)) ** 2 > 0.85**2 * (ranks @ ranks) * n * (n * n - 1) / 12 > 0)
 
 # %% ../../nbs/data/stationarity.ipynb #360e569b
 def _unit_root_pvalue(values: np.ndarray) -> float:

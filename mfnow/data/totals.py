@@ -99,6 +99,8 @@ def guess_totals(ordinals: np.ndarray, values: np.ndarray, freq: str) -> tuple[s
     lowest, whole = values.min(), ordinals[-1] - ordinals[0] < len(ordinals)
     if lowest <= 0 or (whole and 2 * lowest > values.max()):  # most series end here
         return None
+    if whole and 3 * np.count_nonzero(values[1:] < values[:-1]) > len(values):  # it falls too often
+        return None
     months = last_months(ordinals, freq)
     if len(falls := _restarts(months, values)):
         closing = MONTHS[months[falls[-1] - 1] % 12]

@@ -82,7 +82,8 @@ def make_page(sheet: Sheet, options: ReadOptions) -> Page:
     likely = ~readings.is_number | (size >= 1700) | (size < 13) & (size >= 1)
     likely[likely] = matches(texts.filter(likely), _HAS_YEAR)
     likely[likely] = ~matches(
-        texts.filter(likely), rf".{{90}}|^{YEAR}[.,]\d{{3,}}$|^[-+0][.,]|^-|^\d{{3,}}\.\d{{4}}$"
+        texts.filter(likely),
+        rf".{{90}}|^{YEAR}[.,]\d{{3,}}$|^[-+0][.,]|^-|^\d{{3,}}\.\d{{4}}$|^\D+(\d{{5}}|[03-9]\d{{3}})$",
     )
     found = pc.replace_substring_regex(texts.filter(likely), TIME, "").dictionary_encode()
     dates = map(parse_label, found.dictionary.to_pylist())
@@ -92,7 +93,8 @@ def make_page(sheet: Sheet, options: ReadOptions) -> Page:
     years[likely] = distinct[found.indices.to_numpy()]
     short = ~readings.is_number & ~readings.missing & (years == 0)
     short[short] = matches(
-        texts.filter(short), r"^\D{0,12}(\d\d?\D{0,14}){0,2}$|^[^\d ]+ ?[-–] ?[^\d ]+$|^\w{1,10} \(\D*\)$"
+        texts.filter(short),
+        r"^\D{0,12}(\d\d?(\D{1,14}\d\d?)?\D{0,14})?$|^[^\d ]+ ?[-–] ?[^\d ]+$|^\w{1,10} \(\D*\)$",
     )
     parts[short] = [period_part(text) for text in texts.filter(short).to_pylist()]
     return Page(sheet, readings, years, parts, options)

@@ -121,12 +121,27 @@ def plain_text(text: str) -> str:
     return re.sub(r"[\W_]+", " ", text.casefold()).strip()
 
 
+_DATE_WORDS = {*_MONTH_OF, *_UNIT_OF, *_ROMAN, *_ORDINALS}
+_FIRST_WORD = re.compile(r"([A-Za-z]{2,})(?:[ -@]|$)")
+_CODE = re.compile(rf"[A-Za-z]+_?(?!{YEAR})\d{{4,}}$")
+
+
+def _is_plainly_a_name(text: str) -> bool:
+    """A short cut past the rules, for the thousands of names in a large file."""
+    if not (found := _FIRST_WORD.match(text)):
+        return bool(_CODE.match(text))
+    word = found[1].lower()
+    return not (word in _DATE_WORDS or word[:-1] in _MONTH_OF or _FILLER.fullmatch(word))
+
+
 def _shape(text: str) -> tuple[str, list[int]]:
+    if _is_plainly_a_name(text):
+        return "?", []
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
-    shape, numbers = "", []
+    shape, numbers, counted = "", [], re.search("(?i)qu|trim|half|sem", text)
     for token in re.findall(r"[0-9]+|[^\s0-9]+", _FILLER.sub(" ", plain_text(text))):
-        token = _ORDINALS.get(token, token) if re.search("(?i)qu|trim|half|sem", text) else token
+        token = _ORDINALS.get(token, token) if counted else token
         if token.isascii() and token.isdigit():
             shape += "n" if len(token) <= 2 else "Y" if re.fullmatch(YEAR, token) else "?"
             numbers.append(int(token[:4]))
@@ -279,7 +294,7 @@ def period_part(text: str) -> str:
 
 def names_month(text: str) -> bool:
     """Whether a label gives a month of the calendar by its name."""
-    return "N" in _shape(text)[0] or "月" in text or "월" in text
+    return "N" in _shape(split_fiscal(text)[0])[0] or "月" in text or "월" in text
 
 # %% ../../../nbs/data/reader/dates.ipynb #7e8a3d8e
 _Where = Callable[[int], str]  # from the position of a text to its place in the file

@@ -32,6 +32,11 @@ def watching() -> Iterator[dict[str, Sheet]]:
         _watched.reset(token)
 
 
+def is_watched() -> bool:
+    """Whether an account will be asked for."""
+    return _watched.get() is not None
+
+
 def watch(sheets: Iterable[Sheet]) -> None:
     """Hand some sheets to whoever is watching."""
     if (watched := _watched.get()) is not None:

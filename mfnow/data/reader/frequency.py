@@ -48,12 +48,10 @@ def _fill_gaps(days: np.ndarray, kind: str) -> bool:
     return bool(np.diff(containing(np.unique(days), canonical_frequency("", kind))).all())
 
 
-def _chosen_kind(
+def _chosen_kinds(
     name: str, days: np.ndarray, kinds: np.ndarray, wanted: str | None, table: Table
-) -> tuple[str, list[str]]:
-    """The kind of period to read, and the kinds of date that count as such."""
-    if (kinds == kinds[0]).all():
-        return str(kinds[0]), [str(kinds[0])]
+) -> list[str]:
+    """The kind of period to read, followed by "D" if full dates count as such."""
     order = "DMQHYC" if (kinds == "H").sum() >= (kinds == "Y").sum() else "DMQYHC"
     present = [kind for kind in order if kind in kinds]
     stray = present[0] == "D" and present[1] in "MQ" and _fill_gaps(days[kinds == "D"], present[1])
@@ -67,7 +65,7 @@ def _chosen_kind(
             f"Series {name!r} is read as {_KIND_NAMES[kind]}, and its {listed} figures are left out, "
             f"as for any series like it in {sheet.source}.{instead}"
         )
-    return str(kind), [str(kind), *["D"] * (stray and kind == present[0])]
+    return [str(kind), *["D"] * (stray and kind == present[0])]
 
 # %% ../../../nbs/data/reader/frequency.ipynb #33bc3116
 _RATE = re.compile(
@@ -203,13 +201,17 @@ def series_periods(
 ) -> _Periods:
     """The periods of a series, from the first days, kinds and values of its pieces put end to end."""
     table, given, totals = pieces[0].table, ~np.isnan(values), None
-    if "C" in kinds and "C" in kinds[given]:
+    present = list(set(kinds[given].tobytes().decode("utf-32-le")))  # far quicker than np.unique
+    if "C" in present:
         kinds, totals = _as_totals(days, kinds, given)
         days = np.where(kinds == "Q", add_months(days, -(month_numbers(days) % 3)), days)
-    wanted = None if frequency is None else kind_of(name, frequency)
-    kind, counting = _chosen_kind(name, days[given], kinds[given], wanted, table)
-    kept = (kinds == counting[0]) | (kinds == counting[-1])
-    if len(counting) > 1:
+        present = list(set(kinds[given].tolist()))
+    if len(present) > 1:
+        wanted = None if frequency is None else kind_of(name, frequency)
+        present = _chosen_kinds(name, days[given], kinds[given], wanted, table)
+    kind, kept = present[0], kinds == present[0]
+    if len(present) > 1:
+        kept |= kinds == "D"
         days = np.where(kinds == "D", add_months(days, -(month_numbers(days) % _MONTHS_IN[kind])), days)
     used = given & kept
     freq = _series_frequency(name, days[used], kind, table, frequency)

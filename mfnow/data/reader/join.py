@@ -14,6 +14,7 @@ from ...core.errors import DataError
 from ..calendar import period_index
 from .cells import READ, warn_user
 from .columns import Piece
+from .explain import is_watched
 from .frequency import series_periods
 from ..record import Record, Vintages
 from ..repeats import without_repeats
@@ -67,12 +68,18 @@ def _values(name: str, piece: Piece) -> np.ndarray:
     return np.where(ahead, np.nan, values)
 
 
-def _mark(pieces: Sequence[Piece], why: str, flags: np.ndarray) -> None:
-    start = 0
-    for piece in pieces:
-        rows = piece.rows[flags[start : (start := start + len(piece.rows))]]
-        if len(rows):
-            piece.table.page.sheet.mark(why, rows, [piece.column])
+def _end_to_end(arrays: list[np.ndarray]) -> np.ndarray:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def _mark(pieces: Sequence[Piece], why: str, at: np.ndarray) -> None:
+    """Mark the cells at some positions among those of all the pieces, if anyone will look."""
+    if is_watched():
+        flags, start = np.zeros(sum(len(piece.rows) for piece in pieces), bool), 0
+        flags[at] = True
+        for piece in pieces:
+            if len(rows := piece.rows[flags[start : (start := start + len(piece.rows))]]):
+                piece.table.page.sheet.mark(why, rows, [piece.column])
 
 
 def _one_each(
@@ -93,7 +100,7 @@ def _one_each(
     if (clash := repeats[given & (values[at[repeats]] != values[at[repeats + 1]])]).size and not keep:
         raise _conflict(name, pieces, at[clash[0] : clash[0] + 2], period_index(ordinals, freq)[clash[0]])
     dropped = np.where(given & (keep == "last"), repeats, repeats + 1)
-    _mark(pieces, "a duplicate", np.isin(np.arange(len(values)), at[dropped]))
+    _mark(pieces, "a duplicate", at[dropped])
     return np.delete(at, dropped), np.delete(ordinals, dropped)
 
 # %% ../../../nbs/data/reader/join.ipynb #3b0e1fda
@@ -105,26 +112,22 @@ def join_pieces(name: str, pieces: Sequence[Piece], frequency: str | None = None
             f"Series {name!r} comes with and without vintages, in {sources}. Keep one, or say prefix=True."
         )
     columns = [_values(name, piece) for piece in pieces]
-    values, days, kinds = map(
-        np.concatenate, (columns, *zip(*((piece.days, piece.kinds) for piece in pieces)))
-    )
+    values, days, kinds = map(_end_to_end, (columns, [p.days for p in pieces], [p.kinds for p in pieces]))
     if not (given := ~np.isnan(values)).any():
         return None
     freq, ordinals, kept, totals = series_periods(name, pieces, days, kinds, values, frequency)
-    at = np.flatnonzero(given & kept)
-    if not kept.all():
-        _mark(pieces, "figures at another frequency", given & ~kept)
+    (at,) = (given & kept).nonzero()
+    _mark(pieces, "figures at another frequency", given)  # those that are read get that mark below
     published = np.zeros(len(values), int)
     if dated := pieces[0].vintages is not None:
         published = np.concatenate([piece.vintages for piece in pieces if piece.vintages is not None])
         blank_columns = np.concatenate([np.full(len(each), np.isnan(each).all()) for each in columns])
         at = np.r_[at, np.flatnonzero(~given & ~blank_columns & kept & np.isin(days, days[at]))]
     ordinals = ordinals[at]
-    order = np.lexsort((published[at], ordinals))
-    at, ordinals = _one_each(name, pieces, at[order], ordinals[order], published, values, freq)
-    used = np.zeros(len(values), bool)
-    used[at] = True
-    _mark(pieces, READ, used)
+    if (ordinals[1:] <= ordinals[:-1]).any():
+        order = np.lexsort((published[at], ordinals))
+        at, ordinals = _one_each(name, pieces, at[order], ordinals[order], published, values, freq)
+    _mark(pieces, READ, at)
     if dated:
         vintages = _changes(ordinals, published[at], values[at], pieces[0].snapshot)
         record = Record(name, freq, *vintages.latest(), vintages=vintages, totals=totals)

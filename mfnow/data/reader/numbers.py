@@ -166,11 +166,13 @@ class Numbers:
         if points and commas:
             return "." if points >= commas else ","  # the others are then reported as not numbers
         points, commas = (points, commas) if points or commas else self._in_table
+        if points and not commas:
+            return "."
         point, comma = self.readings[:2]
         # One slip of the finger must not multiply a column by a thousand.
         slip = self._in_table[1] == 1 and (np.abs(comma[codes]) > np.abs(point[codes])).sum() > 2
-        if bool(points) != bool(commas) and not (commas and slip):
-            return "." if points else ","
+        if commas and not points and not slip:
+            return ","
         if "decimal" in self.options.alone:
             return self.options.decimal
         return (
@@ -216,6 +218,8 @@ class Numbers:
         point, comma = self.readings.point[codes], self.readings.comma[codes]
         values = np.fmin(point, comma) if mark is None else point if mark == "." else comma
         blank, scaled = np.isnan(values), self.readings.scaled[codes]
+        if mark == "." and not (blank | scaled).any():
+            return values
         bad = blank & ~self.readings.missing[codes]
         if mark is None:
             bad |= np.abs(point - comma) > 0
