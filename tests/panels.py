@@ -34,3 +34,13 @@ def simulate_series(seed=0, years=25):
 def panel_of(series, names=None):
     chosen = {name: series[name] for name in names or series}
     return mf.Panel(chosen, delays={name: DELAYS.get(name, 0) for name in chosen})
+
+
+def with_crash(series):
+    """The series with a fall and a rebound in the first half of 2010, far beyond the usual slopes."""
+    crashed = {name: x.copy() for name, x in series.items()}
+    for name, x in crashed.items():
+        size = (25 if name == "gdp" else 8) * x.std()
+        x["2010-01":"2010-03"] -= size
+        x["2010-04":"2010-06"] += 0.8 * size
+    return crashed

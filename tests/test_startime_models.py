@@ -78,7 +78,7 @@ def test_the_parameters_give_the_forecast(model):
 
 
 def test_held_out_errors_and_rolling_windows_repeat_the_whole_search():
-    fit = mf.StarTime(folds=2).fit(PANEL, "gdp")
+    fit = mf.StarTime(folds=2, crisis=None).fit(PANEL, "gdp")
     design, trees = align(fit.task, None, 1), list(fit.trees.values())
     X, half = np.hstack(list(design.blocks.values())), (len(design.y) + 1) // 2
     scaled = standardize(X[:half], design.y[:half], trees)
@@ -99,7 +99,7 @@ def test_intervals_are_wider_than_the_residuals_suggest(model):
 
 @BOTH
 def test_with_no_room_for_any_lag_the_forecast_is_the_mean(model):
-    fit = model(max_share=0.001).fit(PANEL, "gdp")
+    fit = model(max_share=0.001, crisis=None).fit(PANEL, "gdp")
     assert fit.point == pytest.approx(PANEL["gdp"][fit.residuals.index].mean())
     assert "No lag was kept" in fit.summary() and fit.plot().figure is not None
 

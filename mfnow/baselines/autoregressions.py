@@ -8,16 +8,18 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.errors import ConvergenceWarning, DataError, check_count
-from ..core.linalg import fit_least_squares
+from ..core.linalg import fit_weighted
 from ..core.model import Fit, Model, RegressionFit, Task
 from ..core.recursion import Recursion
 from ..data.align import Design, align
+from ..data.crisis import Crisis, check_crisis, crisis_weights, dominance_notes, textbook_repr
 
 # %% auto #0
 __all__ = ['AR', 'Mean', 'RandomWalk', 'ARMA']
@@ -44,12 +46,27 @@ def companion(
     )
 
 
-def iterated_fit(task: Task, recursion: Recursion) -> dict[str, Any]:
+def one_step_weights(task: Task, crisis: Crisis, periods: pd.PeriodIndex, fewest: int = 0) -> pd.Series:
+    """The crisis weights of a model that reads no indicator of the period that it predicts."""
+    weights = crisis_weights(task, crisis, periods, series=(), span=1)
+    if (counted := np.count_nonzero(weights)) < fewest:
+        raise DataError(
+            f"crisis={crisis!r} leaves {counted} periods of {task.target!r}, and this model needs {fewest}. "
+            "Name fewer periods, or use a smaller model."
+        )
+    return weights
+
+
+def iterated_fit(
+    task: Task, recursion: Recursion, crisis: Crisis, weights: pd.Series, notes: Sequence[str]
+) -> dict[str, Any]:
     """The fields of a `Fit` that follow from its recursion."""
     path = recursion.simulate(np.zeros((task.steps, 1, len(recursion.intercept))))
     return {
         "task": task,
         "recursion": recursion,
+        "crisis_weights": weights,
+        "notes": (*notes, *dominance_notes(task, crisis, weights.index)),
         "point": float(path[-task.span :].sum()),
         "residuals": recursion.shocks.iloc[:, 0],
         "loo_residuals": None if recursion.loo_shocks is None else recursion.loo_shocks.iloc[:, 0],
@@ -61,12 +78,15 @@ def _one_step_design(task: Task, p: int) -> Design:
     return align(replace(task, steps=1, span=1), {}, ar=p)
 
 # %% ../../nbs/baselines/autoregressions.ipynb #bb8959c3
-def fit_autoregression(model: Model, task: Task, basis: np.ndarray, names: Sequence[str]) -> RegressionFit:
+def fit_autoregression(
+    model: Model, task: Task, basis: np.ndarray, names: Sequence[str], crisis: Crisis
+) -> RegressionFit:
     """Least squares on the target's own lags, combined by `basis`."""
     design = _one_step_design(task, len(basis))
     design.require_rows(len(names) + 4)
     lags = design.blocks.get(task.target, np.empty((len(design.y), 0)))
-    ols = fit_least_squares(np.column_stack([np.ones(len(lags)), lags @ basis]), design.y)
+    weights = one_step_weights(task, crisis, design.periods, len(names) + 4)
+    ols = fit_weighted(np.column_stack([np.ones(len(lags)), lags @ basis]), design.y, weights.to_numpy())
     coefs = basis @ ols.coef[1:]
     shocks, loo = (pd.DataFrame({task.target: e}, design.periods) for e in (ols.residuals, ols.loo_residuals))
     recursion = companion(ols.coef[:1], coefs[None], design.new.get(task.target, np.empty(0)), shocks, loo)
@@ -74,8 +94,7 @@ def fit_autoregression(model: Model, task: Task, basis: np.ndarray, names: Seque
         model=model,
         params=pd.Series(ols.coef, ["intercept", *names]),
         lag_coefs={task.target: coefs} if len(coefs) else {},
-        notes=design.notes,
-        **iterated_fit(task, recursion),
+        **iterated_fit(task, recursion, crisis, weights, design.notes),
     )
 
 # %% ../../nbs/baselines/autoregressions.ipynb #f42a217c
@@ -87,6 +106,8 @@ class AR(Model[RegressionFit]):
     ----------
     p : int
         The number of lags. 0 gives the mean.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -97,17 +118,28 @@ class AR(Model[RegressionFit]):
     """
 
     p: int = 1
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         check_count("p", self.p, minimum=0)
 
     def estimate(self, task: Task) -> RegressionFit:
-        return fit_autoregression(self, task, np.eye(self.p), [f"ar{i + 1}" for i in range(self.p)])
+        return fit_autoregression(
+            self, task, np.eye(self.p), [f"ar{i + 1}" for i in range(self.p)], self.crisis
+        )
 
 
 @dataclass(frozen=True)
 class Mean(Model[Fit]):
     """The target's historical mean.
+
+    Parameters
+    ----------
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -119,14 +151,26 @@ class Mean(Model[Fit]):
     True
     """
 
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
+
+    def check_settings(self) -> None:
+        check_crisis(self.crisis)
+
     def estimate(self, task: Task) -> Fit:
-        fit = fit_autoregression(self, task, np.eye(0), [])
+        fit = fit_autoregression(self, task, np.eye(0), [], self.crisis)
         return Fit(**{name: value for name, value in vars(fit).items() if name != "lag_coefs"})
 
 
 @dataclass(frozen=True)
 class RandomWalk(Model[Fit]):
     """The target's last known value.
+
+    Parameters
+    ----------
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that the draws avoid: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -138,11 +182,19 @@ class RandomWalk(Model[Fit]):
     True
     """
 
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
+
+    def check_settings(self) -> None:
+        check_crisis(self.crisis)
+
     def estimate(self, task: Task) -> Fit:
         design = _one_step_design(task, 1)
         changes = pd.DataFrame({task.target: design.y - design.blocks[task.target][:, 0]}, design.periods)
         recursion = companion(np.zeros(1), np.ones((1, 1)), design.new[task.target], changes)
-        return Fit(model=self, notes=design.notes, **iterated_fit(task, recursion))
+        weights = one_step_weights(task, self.crisis, design.periods)
+        return Fit(model=self, **iterated_fit(task, recursion, self.crisis, weights, design.notes))
 
 # %% ../../nbs/baselines/autoregressions.ipynb #a89fbeaa
 def _arma_recursion(
@@ -165,6 +217,8 @@ class ARMA(Model[Fit]):
         The number of lags of the target.
     q : int
         The number of lags of its surprises.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -176,8 +230,12 @@ class ARMA(Model[Fit]):
 
     p: int = 1
     q: int = 1
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         check_count("p", self.p, minimum=0)
         check_count("q", self.q, minimum=0)
 
@@ -187,27 +245,31 @@ class ARMA(Model[Fit]):
         design = _one_step_design(task, 0)
         design.require_rows(2 * (self.p + self.q) + 4)
         y = task.data.record(task.target).grid[1]
-        centre, scale = np.nanmean(y), np.nanstd(y)
+        weights = one_step_weights(task, self.crisis, design.periods, 2 * (self.p + self.q) + 4).round()
+        calm = y.copy()
+        calm[~np.isnan(y)] = np.where(weights, design.y, np.nan)
+        centre, scale = np.nanmean(calm), np.nanstd(calm) or np.nanstd(y)
+        arima = partial(ARIMA, order=(self.p, 0, self.q), trend="c")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about start values; convergence is reported below
             try:
-                result = ARIMA((y - centre) / scale, order=(self.p, 0, self.q), trend="c").fit(
-                    cov_type="none"
-                )
+                result = arima((calm - centre) / scale).fit(cov_type="none")
             except np.linalg.LinAlgError:
                 raise DataError(f"{self!r} cannot be fitted to {task.target!r}. Lower p or q.") from None
         if not (converged := bool(result.mle_retvals["converged"])):
             warnings.warn(f"{self!r} did not converge. Lower p or q.", ConvergenceWarning, stacklevel=2)
+        if not weights.all():
+            result = arima((y - centre) / scale).filter(result.params, cov_type="none")
         ar, ma, surprises = result.arparams, result.maparams, scale * result.resid
         c = (centre + scale * result.params[0]) * (1 - ar.sum())
         filled = np.where(np.isnan(y), centre + scale * result.fittedvalues, y)
         state = np.r_[filled[::-1][: self.p], np.nan_to_num(surprises)[::-1][: self.q]]
         shocks = pd.DataFrame({task.target: surprises[~np.isnan(y)]}, design.periods).iloc[self.p :]
         names = ["intercept", *(f"ar{i + 1}" for i in range(self.p)), *(f"ma{j + 1}" for j in range(self.q))]
+        recursion = _arma_recursion(c, ar, ma, state, shocks)
         return Fit(
             model=self,
             params=pd.Series(np.r_[c, ar, ma], names),
             converged=converged,
-            notes=design.notes,
-            **iterated_fit(task, _arma_recursion(c, ar, ma, state, shocks)),
+            **iterated_fit(task, recursion, self.crisis, weights.iloc[self.p :], design.notes),
         )

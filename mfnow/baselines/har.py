@@ -5,6 +5,7 @@
 # %% ../../nbs/baselines/har.ipynb #f4196212
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from .autoregressions import fit_autoregression
 from ..core.errors import DataError, check_count
 from ..core.model import Model, RegressionFit, Task
+from ..data.crisis import check_crisis, textbook_repr
 
 # %% auto #0
 __all__ = ['HAR']
@@ -29,6 +31,8 @@ class HAR(Model[RegressionFit]):
     windows : tuple[int, ...] | None
         Their lengths, in the target's periods. By default (1, 5, 22) days, (1, 4, 13) weeks, (1, 3, 12)
         months, or (1, 2, 4) quarters or years.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -39,8 +43,12 @@ class HAR(Model[RegressionFit]):
     """
 
     windows: tuple[int, ...] | None = None
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         if self.windows is not None and not (isinstance(self.windows, tuple) and self.windows):
             raise DataError(f"windows must list lengths, such as (1, 5, 22), not {self.windows!r}.")
         for window in self.windows or ():
@@ -49,4 +57,4 @@ class HAR(Model[RegressionFit]):
     def estimate(self, task: Task) -> RegressionFit:
         windows = np.array(self.windows or _WINDOWS[task.period.freqstr[0]])
         averages = (np.arange(windows.max())[:, None] < windows) / windows
-        return fit_autoregression(self, task, averages, [f"mean{window}" for window in windows])
+        return fit_autoregression(self, task, averages, [f"mean{window}" for window in windows], self.crisis)

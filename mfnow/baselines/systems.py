@@ -5,19 +5,21 @@
 # %% ../../nbs/baselines/systems.ipynb #cd38b222
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from .autoregressions import companion, iterated_fit
+from .autoregressions import companion, iterated_fit, one_step_weights
 from ..core.errors import DataError, check_count
-from ..core.linalg import fit_least_squares
+from ..core.linalg import fit_weighted
 from ..core.model import Fit, Model, Task
 from ..core.notes import warned
 from ..core.recursion import Recursion
 from ..data.align import fill_holes, listed_periods, stopped_series
 from ..data.calendar import DAYS_IN, expected_days, last_complete, last_days, period_index, stride
+from ..data.crisis import check_crisis, textbook_repr
 from ..data.record import Record, is_constant
 
 # %% auto #0
@@ -108,6 +110,8 @@ class VAR(Model[Fit]):
         The number of lags, in the target's periods.
     series : list of str
         The other series. By default, all of them.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -119,8 +123,12 @@ class VAR(Model[Fit]):
 
     p: int = 1
     series: tuple[str, ...] | None = None
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         _check_system(self.p, self.series)
 
     def estimate(self, task: Task) -> Fit:
@@ -130,12 +138,28 @@ class VAR(Model[Fit]):
         lags = np.hstack([z[self.p - 1 - k : len(z) - k] for k in range(self.p)])
         if len(lags) < lags.shape[1] + 4:
             raise DataError(f"Series {task.target!r} is too short for {self!r}. Use fewer series or lags.")
-        ols = fit_least_squares(np.column_stack([np.ones(len(lags) - 1), lags[:-1]]), z[self.p :])
+        weights = one_step_weights(task, self.crisis, sample.index[self.p :], lags.shape[1] + 3)
+        ols = fit_weighted(
+            np.column_stack([np.ones(len(lags) - 1), lags[:-1]]), z[self.p :], weights.to_numpy()
+        )
         shocks, loo = (pd.DataFrame(e, sample.index[self.p :], frame.columns) for e in ols[1:3])
         recursion = _catch_up(companion(ols.coef[0], ols.coef[1:].T, lags[-1], shocks, loo), frame)
         names = ["intercept", *(f"{name}.ar{k + 1}" for k in range(self.p) for name in frame)]
         params = pd.Series(ols.coef[:, 0], names)
-        return Fit(model=self, params=params, notes=tuple(notes), **iterated_fit(task, recursion))
+        return Fit(model=self, params=params, **iterated_fit(task, recursion, self.crisis, weights, notes))
+
+# %% ../../nbs/baselines/systems.ipynb #8f8e3dd4
+def _johansen(x: np.ndarray, p: int, rank: int, weights: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The intercept, the loading on `p` lags of the levels, and the residuals."""
+    changes, before, n = np.diff(x, axis=0), x[p - 1 : -1], x.shape[1]
+    short_run = np.column_stack([np.ones(len(before)), *(changes[p - 1 - k : -k] for k in range(1, p))])
+    left = fit_weighted(short_run, np.hstack([changes[p - 1 :], before]), weights).residuals
+    (Q0, _), (Q1, R1) = map(np.linalg.qr, np.hsplit(np.sqrt(weights)[:, None] * left, 2))
+    beta = np.linalg.solve(R1, np.linalg.svd(Q1.T @ Q0)[0][:, :rank])
+    ols = fit_weighted(np.hstack([before @ beta, short_run]), changes[p - 1 :], weights)
+    alpha, gammas, zeros = ols.coef[:rank].T, ols.coef[rank + 1 :].T, np.zeros((n, n))
+    loading = np.hstack([gammas, zeros]) + np.hstack([np.eye(n) + alpha @ beta.T, -gammas])
+    return ols.coef[rank], loading, ols.residuals
 
 # %% ../../nbs/baselines/systems.ipynb #55024d89
 def _levels(task: Task, series: tuple[str, ...] | None) -> Task:
@@ -158,6 +182,16 @@ def _is_differenced(record: Record) -> bool:
     return record.transform in ("diff", "dlog", "pct", "annualized")
 
 
+def _changes(task: Task) -> Task:
+    """The task on the target's changes: a crisis does not stand out in a trending level."""
+    record = task.data.record(task.target)
+    if _is_differenced(record):
+        return task
+    grid, values = record.grid
+    changes = Record(record.name, record.freq, grid[1:], np.diff(fill_holes(values)[0]), delay=record.delay)
+    return replace(task, data=task.data.with_records({task.target: changes}))
+
+
 @dataclass(frozen=True)
 class VECM(Model[Fit]):
     """An error-correction model with `p` lags of the levels and `rank` long-run relations.
@@ -173,6 +207,8 @@ class VECM(Model[Fit]):
         The other series. By default, all of them.
     rank : int
         The number of long-run relations, fewer than the series.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -185,14 +221,16 @@ class VECM(Model[Fit]):
     p: int = 2
     series: tuple[str, ...] | None = None
     rank: int = 1
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         _check_system(self.p, self.series)
         check_count("rank", self.rank)
 
     def estimate(self, task: Task) -> Fit:
-        from statsmodels.tsa.vector_ar.vecm import VECM as Johansen
-
         frame, notes = _system(_levels(task, self.series), self.series, self.p + 1)
         sample, n = frame.dropna(), frame.shape[1]
         if self.rank >= n:
@@ -201,13 +239,13 @@ class VECM(Model[Fit]):
         scale = np.diff(x, axis=0).std(axis=0)
         if not scale.all() or np.linalg.matrix_rank(np.diff(x, axis=0) / scale, tol=1e-6) < n:
             raise DataError(f"The series {list(frame)} are collinear. Leave out one that repeats the others.")
-        result = Johansen(x / scale, k_ar_diff=self.p - 1, coint_rank=self.rank, deterministic="co").fit()
-        loading = np.hstack(scale[:, None] * result.var_rep.real / scale)
-        shocks = pd.DataFrame(result.resid.real * scale, sample.index[self.p :], frame.columns)
-        intercept = scale * result.det_coef[:, 0].real
+        periods = sample.index[self.p :]
+        weights = one_step_weights(_changes(task), self.crisis, periods, (self.p + 1) * n + 6 - self.p)
+        intercept, loading, errors = _johansen(x, self.p, self.rank, weights.to_numpy())
+        shocks = pd.DataFrame(errors, periods, frame.columns)
         levels = _catch_up(companion(intercept, loading, x[::-1][: self.p].ravel(), shocks), frame)
         D = np.eye(n, n * self.p) * [[_is_differenced(task.data.record(name))] for name in frame]
         recursion = replace(levels, loading=loading - D, transition=levels.transition + levels.gain @ D)
         names = ["intercept", *(f"{name}.level{k + 1}" for k in range(self.p) for name in frame)]
         params = pd.Series(np.r_[intercept[0], loading[0]], names)
-        return Fit(model=self, params=params, notes=tuple(notes), **iterated_fit(task, recursion))
+        return Fit(model=self, params=params, **iterated_fit(task, recursion, self.crisis, weights, notes))

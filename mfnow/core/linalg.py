@@ -35,3 +35,23 @@ def fit_least_squares(X: np.ndarray, y: np.ndarray) -> _LeastSquares:
     coef = root @ (U.T @ y)
     residuals = y - X @ coef
     return _LeastSquares(coef, residuals, leave_one_out(residuals, (U**2).sum(axis=1)), root @ root.T, rank)
+
+# %% ../../nbs/core/linalg.ipynb #d40b5740
+def fit_weighted(X: np.ndarray, y: np.ndarray, weights: np.ndarray) -> _LeastSquares:
+    """As `fit_least_squares`, with a weight for each row. The residuals are in the units of `y`."""
+    if (weights == 1).all():
+        return fit_least_squares(X, y)
+    fit = fit_least_squares(*((np.sqrt(weights) * each.T).T for each in (X, y)))
+    residuals, leverage = y - X @ fit.coef, weights * ((X @ fit.gram_inverse) * X).sum(axis=1)
+    return fit._replace(residuals=residuals, loo_residuals=leave_one_out(residuals, leverage))
+
+# %% ../../nbs/core/linalg.ipynb #cbfedb52
+def weighted_rows(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Rows whose plain means and sums of squares are the weighted ones. Those of weight 0 are dropped."""
+    if not weights.all():
+        values, weights = values[weights > 0], weights[weights > 0]
+    if np.ptp(weights) < 1e-9 * weights.max():
+        return values
+    root, mean = np.sqrt(weights / weights.mean()), weights @ values / weights.sum()
+    v, rows = root - 1, (root * (values - mean).T).T
+    return mean + rows - np.multiply.outer(v, 2 * (v @ rows) / (v @ v))

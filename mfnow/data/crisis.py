@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -14,7 +15,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.errors import DataError
-from ..core.model import Task
+from ..core.model import Model, Task
 from ..core.notes import warned
 from .calendar import day_number, last_days
 from .record import Record
@@ -210,3 +211,10 @@ def dominance_notes(task: Task, crisis: Crisis, periods: pd.PeriodIndex) -> tupl
             "or crisis=[] to keep them."
         ),
     )
+
+
+def textbook_repr(model: Model) -> str:
+    """The repr of a model whose `crisis` is None by default. It shows that setting only if it is given."""
+    settings = {each.name: getattr(model, each.name) for each in fields(model)}
+    shown = (f"{name}={value!r}" for name, value in settings.items() if name != "crisis" or value is not None)
+    return f"{type(model).__qualname__}({', '.join(shown)})"

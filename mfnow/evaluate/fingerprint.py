@@ -137,7 +137,10 @@ def _parts(thing: Any) -> Any:
     if isinstance(thing, pd.Series | pd.DataFrame):
         return [thing.to_numpy(), [axis.astype(str).tolist() for axis in thing.axes]]
     if is_dataclass(thing):
-        return [type(thing), {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}]
+        settings = {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}
+        if settings.get("crisis", "") is None:  # the same model as in checkpoints that lack this setting
+            del settings["crisis"]
+        return [type(thing), settings]
     if hasattr(thing, "__wrapped__"):  # compiled or cached: only the function inside is a setting
         return thing.__wrapped__
     try:

@@ -5,7 +5,7 @@
 # %% ../../nbs/midas/model.ipynb #68fb0508
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,9 +13,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError, check_choice
+from ..core.linalg import weighted_rows
 from ..core.model import Model, RegressionFit, Task
 from ..data.align import Design, Lags, align, check_lags
 from ..data.calendar import DAYS_IN
+from ..data.crisis import check_crisis, crisis_weights, dominance_notes, textbook_repr
+from ..data.drift import alarm_variance
 from .inference import default_hac_lags, loo_residuals, std_errors
 from .nls import count_params, fit_nls
 from .selection import information_criterion, lag_choices, select_lags
@@ -49,18 +52,18 @@ class MIDASFit(RegressionFit):
 
     @property
     def ssr(self) -> float:
-        """The sum of squared residuals."""
-        return float((self.residuals**2).sum())
+        """The sum of squared residuals, each times its crisis weight."""
+        return float((self.crisis_weights * self.residuals**2).sum())
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return information_criterion("aic", self.ssr, *self.jacobian.shape)
+        return information_criterion("aic", self.ssr, *_weighted(self)[0].shape)
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion."""
-        return information_criterion("bic", self.ssr, *self.jacobian.shape)
+        return information_criterion("bic", self.ssr, *_weighted(self)[0].shape)
 
     def std_errors(self, kind: str = "classical", lags: int | None = None) -> pd.Series:
         """The standard errors of `params`.
@@ -77,9 +80,10 @@ class MIDASFit(RegressionFit):
         Series
             By parameter. One that is not identified gets NaN.
         """
+        jacobian, residuals = _weighted(self)
         if lags is None:
-            lags = max(default_hac_lags(len(self.residuals)), self.task.steps - 1)
-        return pd.Series(std_errors(self.jacobian, self.residuals.to_numpy(), kind, lags), self.params.index)
+            lags = max(default_hac_lags(len(residuals)), self.task.steps - 1)
+        return pd.Series(std_errors(jacobian, residuals, kind, lags), self.params.index)
 
     def summary_facts(self) -> dict[str, Any]:
         series = {f"lags of {name}": f"{each.n}, {each.weights}" for name, each in self.lags.items()}
@@ -88,6 +92,20 @@ class MIDASFit(RegressionFit):
     def summary_table(self) -> pd.DataFrame:
         errors = {"std error": self.std_errors(), "HAC std error": self.std_errors("hac")}
         return pd.DataFrame({"estimate": self.params, **errors})
+
+
+def _weighted(fit: MIDASFit) -> tuple[np.ndarray, np.ndarray]:
+    """The Jacobian and the residuals of the rows that count, times the roots of their weights."""
+    root = np.sqrt(fit.crisis_weights.to_numpy())
+    return (root[:, None] * fit.jacobian)[root > 0], (root * fit.residuals.to_numpy())[root > 0]
+
+
+def _with_errors(fit: MIDASFit, crisis: object) -> MIDASFit:
+    """The fit with what its draws need."""
+    loo, counted = fit.residuals.copy(), fit.crisis_weights > 0
+    loo[counted] = loo_residuals(*_weighted(fit)) / np.sqrt(fit.crisis_weights[counted].to_numpy())
+    extra = alarm_variance(fit.task, fit.lags, loo) if crisis == "auto" else 0.0
+    return replace(fit, loo_residuals=loo, extra_variance=extra)
 
 # %% ../../nbs/midas/model.ipynb #776298df
 _TRADING_DAYS = {"D": 1, "W": 5, "M": 21, "Q": 63, "2": 126, "Y": 252}
@@ -116,6 +134,11 @@ def _require_rows(task: Task, design: Design, count: int) -> None:
     if len(task.history) < count + 4:
         design = replace(design, shortest=task.target)
     design.require_rows(count + 4)
+
+
+def _weighted_design(design: Design, weights: np.ndarray) -> Design:
+    blocks = {name: weighted_rows(block, weights) for name, block in design.blocks.items()}
+    return replace(design, y=weighted_rows(design.y, weights), blocks=blocks)
 
 
 def _chosen_lags(model: MIDAS, task: Task, design: Design) -> tuple[dict[str, Lags], list[str]]:
@@ -158,6 +181,8 @@ class MIDAS(Model[MIDASFit]):
         to three lags are unrestricted, and more get "exp_almon".
     select : str | None
         "aic" or "bic" chooses the lengths. The lags, `ar` and any degree are then upper limits.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
 
     Examples
     --------
@@ -172,8 +197,12 @@ class MIDAS(Model[MIDASFit]):
     ar: int = 1
     weights: Weights | str | None = None
     select: str | None = None
+    crisis: str | Sequence[tuple[str, str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
+        check_crisis(self.crisis)
         check_lags(self.lags, self.ar)
         if self.select is not None:
             check_choice("criterion", self.select, ["aic", "bic"])
@@ -187,21 +216,29 @@ class MIDAS(Model[MIDASFit]):
 
     def estimate(self, task: Task) -> MIDASFit:
         design = align(task, self.lags, self.ar)
-        lags, notes = _chosen_lags(self, task, design)
-        blocks = [design.blocks[name][:, : each.n] for name, each in lags.items()]
-        nls = fit_nls(design.y, blocks, [each.weights for each in lags.values()])
-        jacobian, lag_coefs = nls.jacobian(blocks), dict(zip(lags, nls.lag_coefs))
+        weights = crisis_weights(task, self.crisis, design.periods, design.blocks)
+        rows = _weighted_design(design, weights.to_numpy())
+        lags, notes = _chosen_lags(self, task, rows)
+        fitted, blocks = (
+            [d.blocks[name][:, : each.n] for name, each in lags.items()] for d in (rows, design)
+        )
+        nls = fit_nls(rows.y, fitted, [each.weights for each in lags.values()])
+        if (weights < 1).any():
+            explained = sum(x @ b for x, b in zip(blocks, nls.lag_coefs))
+            nls = replace(nls, residuals=design.y - nls.intercept - explained)
+        lag_coefs = dict(zip(lags, nls.lag_coefs))
         labels = [f"{name}.{label}" for name, each in lags.items() for label in each.weights.names(each.n)]
-        return MIDASFit(
+        fit = MIDASFit(
             model=self,
             task=task,
             point=nls.intercept + sum(design.new[name][: len(b)] @ b for name, b in lag_coefs.items()),
             residuals=pd.Series(nls.residuals, design.periods),
-            loo_residuals=pd.Series(loo_residuals(jacobian, nls.residuals), design.periods),
             params=pd.Series(nls.params, ["intercept", *labels]),
             converged=nls.converged,
-            notes=(*design.notes, *notes),
+            notes=(*design.notes, *notes, *dominance_notes(task, self.crisis, design.periods)),
+            crisis_weights=weights,
             lag_coefs=lag_coefs,
             lags=lags,
-            jacobian=jacobian,
+            jacobian=nls.jacobian(blocks),
         )
+        return _with_errors(fit, self.crisis)

@@ -5,7 +5,7 @@
 # %% ../../nbs/startime/model.ipynb #884ad3b7
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,10 +15,13 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from ..core.errors import DataError, check_choice, check_count
+from ..core.linalg import weighted_rows
 from ..core.model import Model, RegressionFit, Task
 from ..core.plotting import GREY, axes_grid, inert_text
 from ..core.summary import Summary
 from ..data.align import Design, Lags, LagsSetting, align, as_lags, check_lags
+from ..data.crisis import Crisis, check_crisis, conditions, crisis_weights
+from ..data.drift import alarm_variance, local_level
 from ..data.record import is_constant
 from .sparse_group import SparseGroupSolution, check_ratio, legendre, tune_sparse_group
 from mfnow.startime.structure import (
@@ -46,45 +49,76 @@ class _Estimate(NamedTuple):
     converged: bool
 
 
-_Estimator = Callable[[np.ndarray, np.ndarray], _Estimate]
+_Estimator = Callable[[np.ndarray, np.ndarray, np.ndarray], _Estimate]  # from X, y and the rows' weights
 
 
 def _held_out_errors(
-    estimator: _Estimator, X: np.ndarray, y: np.ndarray, folds: int
+    estimator: _Estimator, X: np.ndarray, y: np.ndarray, w: np.ndarray, folds: int
 ) -> tuple[np.ndarray, bool]:
     errors, converged = np.empty(len(y)), True
     for rows in np.array_split(np.arange(len(y)), min(folds, len(y))):
-        estimate = estimator(np.delete(X, rows, axis=0), np.delete(y, rows))
+        estimate = estimator(*(np.delete(each, rows, axis=0) for each in (X, y, w)))
         errors[rows] = y[rows] - estimate.intercept - X[rows] @ estimate.coefs
         converged &= estimate.converged
     return errors, converged
 
 
-def _fit_fields(task: Task, design: Design, estimator: _Estimator, folds: int) -> tuple[Any, dict[str, Any]]:
+def _fit_fields(
+    model: StarTime | SparseGroupMIDAS, task: Task, design: Design, estimator: _Estimator
+) -> tuple[Any, dict[str, Any]]:
     """What the estimator chose on all rows, and the fields that both fits share."""
     X, counts = np.hstack(list(design.blocks.values())), [lags.n for lags in design.lags.values()]
-    intercept, coefs, tuned, converged = estimator(X, design.y)
-    held_out, folds_converged = _held_out_errors(estimator, X, design.y, folds)
+    weights = crisis_weights(task, model.crisis, design.periods, design.blocks)
+    w, counted = weights.to_numpy(), weights.to_numpy() > 0
+    replace(design, y=design.y[counted]).require_rows(_MIN_ROWS)
+    intercept, coefs, tuned, converged = estimator(X, design.y, w)
+    residuals = pd.Series(design.y - intercept - X @ coefs, design.periods)
+    held_out = residuals.copy()
+    held_out[counted], folds_converged = _held_out_errors(
+        estimator, X[counted], design.y[counted], w[counted], model.folds
+    )
+    auto = model.crisis == "auto"
+    level, earlier = local_level(task, residuals, weights) if auto else (0.0, 0.0)
     labels = [f"{name}[{lag}]" for name, lags in design.lags.items() for lag in range(lags.n)]
     notes = [*design.notes, *_constant_notes(design)]
     if not coefs.any():
-        notes.append("No lag was kept, so the forecast is the mean of the sample.")
+        notes.append(f"No lag was kept, so the forecast is the {'local ' * auto}mean of the sample.")
     return tuned, {
+        "model": model,
         "task": task,
-        "point": float(intercept + np.concatenate(list(design.new.values())) @ coefs),
-        "residuals": pd.Series(design.y - intercept - X @ coefs, design.periods),
-        "loo_residuals": pd.Series(held_out, design.periods),
-        "params": pd.Series(np.r_[intercept, coefs], ["intercept", *labels]),
+        "point": float(intercept + level + np.concatenate(list(design.new.values())) @ coefs),
+        "residuals": residuals - earlier,
+        "loo_residuals": held_out - earlier,
+        "params": pd.Series(np.r_[intercept + level, coefs], ["intercept", *labels]),
         "lag_coefs": dict(zip(design.blocks, np.split(coefs + 0.0, np.cumsum(counts)[:-1]))),
         "converged": converged and folds_converged,
         "notes": tuple(notes),
+        "crisis_weights": weights,
+        "extra_variance": alarm_variance(task, design.blocks, held_out) if auto else 0.0,
     }
+
+# %% ../../nbs/startime/model.ipynb #101be3fa
+def _weighted(
+    plain: Callable[[np.ndarray, np.ndarray], _Estimate],
+    crisis: Crisis,
+    X: np.ndarray,
+    y: np.ndarray,
+    w: np.ndarray,
+) -> _Estimate:
+    X, y = weighted_rows(X, w), weighted_rows(y, w)
+    estimate = plain(X, y)
+    if crisis != "auto" or not estimate.coefs.any():
+        return estimate
+    explained = max(1 - np.var(y - X @ estimate.coefs) / np.var(y), 0)
+    coefs = (w.min() + (1 - w.min()) * np.sqrt(explained)) * estimate.coefs
+    return estimate._replace(intercept=y.mean() - X.mean(axis=0) @ coefs, coefs=coefs)
 
 # %% ../../nbs/startime/model.ipynb #51165792
 _MIN_ROWS = 10
 
 
-def _check_shared(lags: LagsSetting, ar: int, max_share: float, folds: int) -> None:
+def _check_shared(lags: LagsSetting, ar: int, max_share: float, folds: int, crisis: Crisis) -> None:
+    check_crisis(crisis)
     check_lags(lags, ar)
     check_share(max_share)
     check_count("folds", folds, minimum=2)
@@ -153,14 +187,27 @@ def _trees(task: Task, design: Design, given: Mapping[str, Tree]) -> dict[str, T
     return {name: given.get(name) or _calendar_tree(task, name, lags.n) for name, lags in design.lags.items()}
 
 
-def _estimate_startime(model: StarTime, trees: list[Tree], X: np.ndarray, y: np.ndarray) -> _Estimate:
+def _refits(model: StarTime, task: Task, design: Design) -> bool:
+    if model.post is not None:
+        return model.post
+    return model.crisis != "auto" or conditions(task, design.blocks).alarm > 0.5
+
+
+def _startime_estimator(model: StarTime, task: Task, design: Design, trees: Mapping[str, Tree]) -> _Estimator:
+    plain = partial(_estimate_startime, model, _refits(model, task, design), list(trees.values()))
+    return partial(_weighted, plain, model.crisis)
+
+
+def _estimate_startime(
+    model: StarTime, post: bool, trees: list[Tree], X: np.ndarray, y: np.ndarray
+) -> _Estimate:
     scaled = standardize(X, y, trees)
     tuned = tune(
         scaled.X,
         scaled.y,
         trees,
         model.max_share,
-        post=model.post,
+        post=post,
         refine=model.refine,
         lambda1=model.lambda1,
         lambda2=model.lambda2,
@@ -230,7 +277,8 @@ class StarTimeFit(RegressionFit):
         Returns
         -------
         DataFrame
-            A row per run, dated by its end, and a column per series and lag.
+            A row per run, dated by its end, and a column per series and lag. A run that a named crisis
+            leaves under 10 rows is skipped.
         """
         return _rolling(self, window, step)
 
@@ -265,7 +313,9 @@ class StarTimeFit(RegressionFit):
     def summary_facts(self) -> dict[str, Any]:
         return {
             "held-out RMS": _root_mean_square(self.loo_residuals),
-            "estimator": "Post StarTime" if self.model.post else "Simple StarTime",
+            "estimator": "Post StarTime"
+            if _refits(self.model, self.task, self._design)
+            else "Simple StarTime",
             "penalties": f"lambda1 = {self.tuned.lambda1:.3g}, lambda2 = {self.tuned.lambda2:.3g}",
             "groups": f"{self.tuned.size} from {len(self.tuned.beta)} lags",
         }
@@ -285,14 +335,16 @@ def _dropped(fit: RegressionFit) -> list[str]:
 def _rolling(fit: StarTimeFit, window: int, step: int) -> pd.DataFrame:
     check_count("window", window, minimum=_MIN_ROWS)
     check_count("step", step)
-    design, trees = fit._design, list(fit.trees.values())
+    design, w = fit._design, fit.crisis_weights.to_numpy()
     if window > len(design.y):
         raise DataError(
             f"A window of {window} is longer than the sample of {len(design.y)} rows. Shorten it."
         )
     X, ends = np.hstack(list(design.blocks.values())), np.arange(len(design.y), window - 1, -step)[::-1]
+    ends = ends[[np.count_nonzero(w[end - window : end]) >= _MIN_ROWS for end in ends]]
     windows = [slice(end - window, end) for end in ends]
-    coefs = [_estimate_startime(fit.model, trees, X[rows], design.y[rows]).coefs for rows in windows]
+    estimator = _startime_estimator(fit.model, fit.task, design, fit.trees)
+    coefs = [estimator(X[rows], design.y[rows], w[rows]).coefs for rows in windows]
     labels = [(name, lag) for name, tree in fit.trees.items() for lag in range(tree.n_lags)]
     return pd.DataFrame(
         coefs, design.periods[ends - 1], pd.MultiIndex.from_tuples(labels, names=["series", "lag"])
@@ -324,8 +376,9 @@ class StarTime(Model[StarTimeFit]):
         The number of the target's own lags.
     trees : Mapping[str, Tree] | None
         Your own `Tree` for some series. The others get theirs from the calendar.
-    post : bool
-        Whether to refit the chosen groups by least squares.
+    post : bool | None
+        Whether to refit the chosen groups by least squares. By default yes, but with crisis="auto" only in a
+        crash.
     max_share : float
         The most groups that BIC may choose, as a share of the rows.
     refine : bool
@@ -336,6 +389,9 @@ class StarTime(Model[StarTimeFit]):
         The sparsity penalty, or several to try. By default, a grid.
     folds : int
         The number of held-out blocks whose errors give the intervals.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, and also lets the intercept drift and shrinks more after
+        a crisis. Or name them, as in [("2020Q1", "2021Q2")]. None gives the paper's estimator.
 
     Examples
     --------
@@ -349,22 +405,23 @@ class StarTime(Model[StarTimeFit]):
     lags: Mapping[str, Lags | int] | Lags | int | None = None
     ar: int = 1
     trees: Mapping[str, Tree] | None = None
-    post: bool = True
+    post: bool | None = None
     max_share: float = 0.3
     refine: bool = True
     lambda1: float | tuple[float, ...] | None = None
     lambda2: float | tuple[float, ...] | None = None
     folds: int = 10
+    crisis: str | Sequence[tuple[str, str]] | None = "auto"
 
     def check_settings(self) -> None:
-        _check_shared(self.lags, self.ar, self.max_share, self.folds)
+        _check_shared(self.lags, self.ar, self.max_share, self.folds, self.crisis)
         trees = {} if self.trees is None else self.trees
         if not (isinstance(trees, Mapping) and all(isinstance(tree, Tree) for tree in trees.values())):
             raise DataError(
                 f"trees must map series to trees, such as {{'ip': Tree(6, (3, 2))}}, not {trees!r}."
             )
         for name in ("post", "refine"):
-            if not isinstance(getattr(self, name), bool):
+            if not isinstance(getattr(self, name), bool | None if name == "post" else bool):
                 raise DataError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         for name in ("lambda1", "lambda2"):
             if getattr(self, name) is not None:
@@ -373,9 +430,8 @@ class StarTime(Model[StarTimeFit]):
     def estimate(self, task: Task) -> StarTimeFit:
         design = _design(task, self.lags, self.ar)
         trees = _trees(task, design, self.trees or {})
-        estimator = partial(_estimate_startime, self, list(trees.values()))
-        tuned, shared = _fit_fields(task, design, estimator, self.folds)
-        return StarTimeFit(model=self, trees=trees, tuned=tuned, _design=design, **shared)
+        tuned, shared = _fit_fields(self, task, design, _startime_estimator(self, task, design, trees))
+        return StarTimeFit(trees=trees, tuned=tuned, _design=design, **shared)
 
 # %% ../../nbs/startime/model.ipynb #81b8ccf2
 def _estimate_sparse_group(
@@ -446,6 +502,9 @@ class SparseGroupMIDAS(Model[SparseGroupFit]):
         The most terms that may be kept, as a share of the rows.
     folds : int
         The number of held-out blocks whose errors give the intervals.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Periods that count less: "auto" finds them, and also lets the intercept drift and shrinks more after
+        a crisis. Or name them, as in [("2020Q1", "2021Q2")]. None gives the paper's estimator.
 
     Examples
     --------
@@ -463,9 +522,10 @@ class SparseGroupMIDAS(Model[SparseGroupFit]):
     criterion: str = "bic"
     max_share: float = 0.5
     folds: int = 10
+    crisis: str | Sequence[tuple[str, str]] | None = "auto"
 
     def check_settings(self) -> None:
-        _check_shared(self.lags, self.ar, self.max_share, self.folds)
+        _check_shared(self.lags, self.ar, self.max_share, self.folds, self.crisis)
         check_count("degree", self.degree, minimum=0)
         check_ratio(self.l1_ratio)
         check_choice("criterion", self.criterion, ("bic", "cv"))
@@ -476,5 +536,6 @@ class SparseGroupMIDAS(Model[SparseGroupFit]):
             np.eye(lags.n) if lags.weights == "unrestricted" else legendre(lags.n, self.degree)
             for lags in design.lags.values()
         ]
-        tuned, shared = _fit_fields(task, design, partial(_estimate_sparse_group, self, bases), self.folds)
-        return SparseGroupFit(model=self, tuned=tuned, **shared)
+        estimator = partial(_weighted, partial(_estimate_sparse_group, self, bases), self.crisis)
+        tuned, shared = _fit_fields(self, task, design, estimator)
+        return SparseGroupFit(tuned=tuned, **shared)
