@@ -59,8 +59,10 @@ website:
           - nbs/data/wild.ipynb
           - nbs/data/record.ipynb
           - nbs/data/present.ipynb
+          - nbs/data/delays.ipynb
           - nbs/data/datasets.ipynb
           - nbs/data/read.ipynb
+          - nbs/data/spec.ipynb
           - nbs/data/fred.ipynb
       - section: The contract
         contents:
@@ -109,6 +111,9 @@ website:
           - nbs/statespace/edge.ipynb
           - nbs/statespace/clock.ipynb
           - nbs/statespace/sample.ipynb
+          - nbs/statespace/blocks.ipynb
+          - nbs/statespace/precision.ipynb
+          - nbs/statespace/monthly.ipynb
           - nbs/statespace/model.ipynb
           - nbs/statespace/periodic.ipynb
           - nbs/statespace/approximation.ipynb

@@ -25,6 +25,8 @@ _UNITS = {
     "dpct": "change in {}-on-{} growth, in percentage points",
     "yoy": "growth on a year earlier, in percent",
     "annualized": "growth on the previous {}, in percent at an annual rate",
+    "saar": "growth on the previous {}, in percent, compounded to an annual rate",
+    "yoy_diff": "change on a year earlier",
 }
 
 
@@ -38,7 +40,7 @@ def unit_text(data: Panel, name: str, span: int = 1) -> str:
 
 def sign_of(data: Panel, name: str) -> str:
     """A percent sign if the series is a growth rate."""
-    return "%" if data.record(name).transform in ("dlog", "pct", "yoy", "annualized") else ""
+    return "%" if data.record(name).transform in ("dlog", "pct", "yoy", "annualized", "saar") else ""
 
 # %% ../../nbs/app/wording.ipynb #9ebe0d2f
 def decimals_for(forecast: Forecast) -> int:

@@ -104,6 +104,7 @@ class PanelLike(Protocol):
     def select(self, names: Iterable[str]) -> PanelLike: ...
     def with_records(self, records: Mapping[str, Any], day: int | None = None) -> Self: ...
     def task(self, target: str, period: Any, span: int, find_seasons: bool = False) -> Task: ...
+    def later_task(self, task: Task) -> Task: ...
     def review(self, fit: Fit, task: Task) -> list[str]: ...
 
 # %% ../../nbs/core/model.ipynb #5b15787f
@@ -165,6 +166,25 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
         history=history,
         notes=tidy_notes([*task.notes, *fit.notes]),
     )
+
+
+def _check_same_series(fit: Fit, newer: PanelLike) -> None:
+    for name in (name for name in (fit.task.target, *fit.used_series()) if name in fit.task.data.names):
+        if name not in newer.records:
+            raise DataError(f"The newer data lack series {name!r}, which the fit uses. Add it, or fit again.")
+        old, new = ((data.record(name).freq, data.record(name).transform) for data in (fit.task.data, newer))
+        if old != new and not (old[0] == new[0] and callable(old[1]) and callable(new[1])):
+            raise DataError(
+                f"Series {name!r} was fitted with the frequency and transform {old}, and now has {new}. "
+                "Give it the same again, or fit the model afresh."
+            )
+
+
+def _reviewed(fit: Any, data: PanelLike, task: Task | None = None) -> Any:
+    if notes := data.review(fit, task or fit.task):
+        fit = copy(fit)  # not `replace`, which a subclass with fields of its own making may refuse
+        object.__setattr__(fit, "notes", tuple(dict.fromkeys([*notes, *fit.notes])))
+    return fit
 
 
 def _crisis_facts(weights: pd.Series | None) -> dict[str, str]:
@@ -277,6 +297,41 @@ class Fit:
         """
         check_count("n_draws", n_draws)
         return _to_forecast(self, self.draw(make_generator(seed), n_draws))
+
+    def update(self, newer: PanelLike) -> Self:
+        """The same task and parameters on newer data. Nothing is estimated again.
+
+        The factor model, the regressions, and combinations of them such as the default can do this. Any other
+        fit raises a `DataError`.
+
+        Parameters
+        ----------
+        newer : Panel
+            The whole panel, with its new and revised values, and the same transforms.
+
+        Returns
+        -------
+        Fit
+            A new object, whose `forecast()` uses the newer data.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"])
+        >>> fit = mf.FactorModel().fit(data.as_of("2019-11-01"), "GDPC1")
+        >>> later = fit.update(data.as_of("2019-12-20"))
+        >>> later.params.equals(fit.params), f"{later.forecast().as_of:%d %B}"
+        (True, '20 December')
+        """
+        check_panel(newer)
+        _check_same_series(self, newer)
+        return _reviewed(self.updated(newer.later_task(self.task)), newer)
+
+    def updated(self, task: Task) -> Self:
+        """Internal: this fit's parameters on a later task for the same period. `update` calls it."""
+        raise DataError(
+            f"{type(self.model).__name__} cannot keep its parameters on newer data. Fit the model again."
+        )
 
     def summary(self) -> Summary:
         """The sample, the parameters, and what was filled in or left out."""
@@ -518,11 +573,7 @@ class Model(Generic[_FitT]):
         """
         check_panel(data)
         task = data.task(target, period, span, self.finds_seasons())
-        fit = self.estimate(task)
-        if notes := data.review(fit, task):
-            fit = copy(fit)  # not `replace`, which a subclass with fields of its own making may refuse
-            object.__setattr__(fit, "notes", tuple(dict.fromkeys([*notes, *fit.notes])))
-        return fit
+        return _reviewed(self.estimate(task), data, task)
 
     def finds_seasons(self) -> bool:
         """Internal: whether plainly seasonal series are adjusted unasked."""

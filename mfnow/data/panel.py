@@ -28,7 +28,8 @@ from mfnow.data.calendar import (
     period_index,
     positions_of,
 )
-from .prepare import preparation_notes, prepared_task
+from .delays import dated_by_download
+from .prepare import preparation_notes, prepared_like, prepared_task
 from .present import dated_ahead, newest_release
 from .record import Record, make_record, vintage_record
 from .repeats import without_repeats
@@ -46,7 +47,7 @@ __all__ = ['Panel']
 
 # %% ../../nbs/data/panel.ipynb #fbbe7767
 Transforms = Mapping[str, Transform] | Transform | None
-Delays = Mapping[str, int] | int | None
+Delays = Mapping[str, int | str] | int | str | None
 Frequencies = Mapping[str, str] | str | None
 Seasonal = Mapping[str, bool | str] | Sequence[str] | bool | str | None
 Totals = Mapping[str, str] | str | None
@@ -94,8 +95,12 @@ def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays
                 f"Series {name!r} is too short for its transform. Give it more values, or use 'level'."
             )
     for name, delay in setting_by_name("delays", delays, list(by_name)).items():
+        if isinstance(delay, str) and delay == "auto":
+            continue
         if isinstance(delay, bool) or not isinstance(delay, Real) or not float(delay).is_integer():
-            raise DataError(f"The delay of series {name!r} must be a whole number of days, not {delay!r}.")
+            raise DataError(
+                f"The delay of series {name!r} must be a whole number of days or 'auto', not {delay!r}."
+            )
         by_name[name] = replace(by_name[name], delay=int(float(delay)), delay_given=True)
     return by_name
 
@@ -130,6 +135,22 @@ def _with_meaning(records: Iterable[Record], seasonal: Seasonal, totals: Totals)
         by_name[name] = replace(by_name[name], totals=named_totals(name, each))
     for name, each in seasonal_by_name(seasonal, list(by_name)).items():
         by_name[name] = replace(by_name[name], seasonal=each)
+    return by_name.values()
+
+
+def with_labels(records: Iterable[Record], groups: Any, descriptions: Any) -> Iterable[Record]:
+    """Attach groups, given by series or as lists of series by group, and descriptions."""
+    by_name = {record.name: record for record in records}
+    if isinstance(groups, Mapping) and all(isinstance(each, list | tuple) for each in groups.values()):
+        pairs = [(name, group) for group, names in groups.items() for name in names]
+        if len(groups := dict(pairs)) < len(set(pairs)):
+            twice = next(name for name, group in pairs if groups[name] != group)
+            raise DataError(f"Series {twice!r} is in two groups. Keep it in one.")
+    for field, setting in (("group", groups), ("description", descriptions)):
+        for name, text in setting_by_name(f"{field}s", setting, list(by_name)).items():
+            if not isinstance(text, str):
+                raise DataError(f"The {field} of series {name!r} must be text, not {text!r}.")
+            by_name[name] = replace(by_name[name], **{field: text})  # type: ignore[arg-type]
     return by_name.values()
 
 
@@ -183,10 +204,13 @@ def _describe(record: Record) -> dict[str, Any]:
         "values": len(dates),
         "gaps": int(np.ptp(positions_of(dates.asi8, record.freq))) + 1 - len(dates) if len(dates) else 0,
         "transform": getattr(record.transform, "__name__", str(record.transform)),
-        "delay": record.delay if record.vintages is None else "vintages",
+        "delay": record.delay if record.vintages is None or record.why_delay else "vintages",
         "totals": record.totals or "",
         "seasonal": {None: "", True: "yes", False: "no", "auto": "auto"}[record.seasonal],
         "why": record.why,
+        "why_delay": record.why_delay,
+        "group": record.group,
+        "description": record.description,
     }
 
 
@@ -220,12 +244,14 @@ class Panel:
         - "dlog", "dlog2": 100 times the change in the logarithm, and the change in that.
         - "pct", "dpct": growth on the previous period, and the change in that.
         - "annualized": "dlog" times the number of periods in a year.
-        - "yoy": growth on a year earlier.
+        - "saar": growth compounded to an annual rate, as US agencies publish it.
+        - "yoy", "yoy_diff": growth, and the change, on a year earlier.
         - "auto": chosen by unit-root tests; `describe` says why.
         - 1 to 7, the codes of FRED-MD: "level", "diff", "diff2", "log", "dlog", "dlog2", "dpct".
         - A function from a Series to a Series. It only ever sees what was known on the panel's date.
-    delays : Mapping[str, int] | int | None
-        The days from the end of a period until its value is published. By default 0.
+    delays : Mapping[str, int | str] | int | str | None
+        The days from the end of a period until its value is published. By default 0. "auto" infers them from
+        where each series ends on the day `downloaded`, and `describe` shows the result.
     frequencies : Mapping[str, str] | str | None
         Needed only where the dates mislead: "D", "W", "M", "Q", "H" (half-yearly) or "Y", an end such as
         "W-FRI", "Q-JAN" or "Y-MAR", or a pandas spelling such as "QS". Ten-day, fortnightly and half-monthly
@@ -238,6 +264,13 @@ class Panel:
         For values that cover several periods, and are to be split into them: "ytd" (year to date), "ytd-MAR"
         (a fiscal year to March), or "joint" (a value includes the missing months before it, as China's
         February does). "none" silences the warning for a series that only looks so.
+    downloaded : str | Timestamp | None
+        The day on which all these values were known. It becomes the panel's date. With delays="auto" it is
+        today by default.
+    groups : Mapping[str, str] | Mapping[str, Sequence[str]] | None
+        Each series' group, or each group's series. The tracker adds up impacts by group.
+    descriptions : Mapping[str, str] | None
+        What each series is, in words, for reports.
 
     Attributes
     ----------
@@ -264,17 +297,21 @@ class Panel:
         self,
         series: Mapping[str, pd.Series] | pd.DataFrame | pd.Series,
         transforms: Mapping[str, str | int | Callable] | str | int | Callable | None = None,
-        delays: Mapping[str, int] | int | None = None,
+        delays: Mapping[str, int | str] | int | str | None = None,
         *,
         frequencies: Mapping[str, str] | str | None = None,
         seasonal: Mapping[str, bool | str] | Sequence[str] | bool | str | None = None,
         totals: Mapping[str, str] | str | None = None,
+        downloaded: str | pd.Timestamp | None = None,
+        groups: Mapping[str, str] | Mapping[str, Sequence[str]] | None = None,
+        descriptions: Mapping[str, str] | None = None,
     ) -> None:
         named = _named_series(series)
         freq = setting_by_name("frequencies", frequencies, list(named))
         records = (make_record(name, named[name], freq.get(name)) for name in named)
         records = (_at_true_frequency(record, freq.get(record.name)) for record in records)
-        self._set_records(_with_meaning(records, seasonal, totals), transforms, delays)
+        labelled = with_labels(_with_meaning(records, seasonal, totals), groups, descriptions)
+        self._set_records(labelled, transforms, delays, downloaded)
 
     @classmethod
     def from_vintages(
@@ -285,6 +322,8 @@ class Panel:
         frequencies: Mapping[str, str] | str | None = None,
         seasonal: Mapping[str, bool | str] | Sequence[str] | bool | str | None = None,
         totals: Mapping[str, str] | str | None = None,
+        groups: Mapping[str, str] | Mapping[str, Sequence[str]] | None = None,
+        descriptions: Mapping[str, str] | None = None,
     ) -> Panel:
         """A panel of what was really published when.
 
@@ -301,6 +340,10 @@ class Panel:
             As for `Panel`.
         totals : Mapping[str, str] | str | None
             As for `Panel`.
+        groups : Mapping[str, str] | Mapping[str, Sequence[str]] | None
+            As for `Panel`.
+        descriptions : Mapping[str, str] | None
+            As for `Panel`.
 
         Returns
         -------
@@ -316,7 +359,7 @@ class Panel:
         >>> data.as_of("2023-11-01")["gdp"].tolist(), data["gdp"].tolist()
         ([4.9], [5.2])
         """
-        records = _vintage_records(frame, frequencies)
+        records = with_labels(_vintage_records(frame, frequencies), groups, descriptions)
         panel = cls.from_records(records, transforms, seasonal=seasonal, totals=totals)
         return panel.with_records(panel.records, max(map(day_number, frame["vintage"].unique())))
 
@@ -444,6 +487,16 @@ class Panel:
         """The date given to `as_of`, or else that of the newest release, series dated ahead aside."""
         return day_to_timestamp(self._day)
 
+    @property
+    def groups(self) -> dict[str, str]:
+        """The group of each series that has one."""
+        return {name: record.group for name, record in self._records.items() if record.group}
+
+    @property
+    def descriptions(self) -> dict[str, str]:
+        """What each series is, in words, where that was given."""
+        return {name: record.description for name, record in self._records.items() if record.description}
+
     def __getitem__(self, name: str) -> pd.Series:
         return self.record(name).adjusted().series()
 
@@ -480,8 +533,9 @@ class Panel:
         Returns
         -------
         DataFrame
-            A row per series: frequency, first, last, values, gaps, transform and delay. The columns totals
-            and seasonal appear where those were set, and why gives the reasons for what "auto" chose.
+            A row per series: frequency, first, last, values, gaps, transform and delay. The columns totals,
+            seasonal, group and description appear where those were set. The columns why and why_delay give
+            the reasons for what "auto" chose.
 
         Examples
         --------
@@ -490,11 +544,13 @@ class Panel:
         ['quarterly', 'annualized']
         """
         table = pd.DataFrame(map(_describe, self._records.values()), pd.Index(self.names, name="series"))
-        return table.drop(columns=[each for each in ("totals", "seasonal", "why") if not table[each].any()])
+        return table.drop(columns=[each for each in table.loc[:, "totals":] if not table[each].any()])
 
     def _summary(self) -> Summary:
         title = f"Panel of {len(self)} series, as of {self.date:%Y-%m-%d}"
-        return Summary(title, table=self.describe().rename_axis(None))
+        return Summary(
+            title, table=self.describe().drop(columns="description", errors="ignore").rename_axis(None)
+        )
 
     def __repr__(self) -> str:
         return repr(self._summary())
@@ -523,15 +579,27 @@ class Panel:
         self.warn_of_trends()
         return prepared_task(self, target, period, span, find_seasons)
 
+    def later_task(self, task: Task) -> Task:
+        """Internal: an earlier task again, on this panel, with its seasonal patterns kept."""
+        span = task.span + len(task.known)
+        return prepared_task(prepared_like(self, task), task.target, task.period, span, find_seasons=False)
+
     def review(self, fit: Fit, task: Task) -> list[str]:
         """Internal: notes and warnings on the series that a fit to one of this panel's tasks has used."""
         used = {task.target, *fit.used_series()}
         names = [name for name in task.data if name in used]
         return [*wild_value_notes(fit, task, names), *preparation_notes(self, task, names)]
 
-    def _set_records(self, records: Iterable[Record], transforms: Transforms, delays: Delays) -> None:
-        self._records = _configure(records, transforms, delays)
-        self._day = newest_release(self._records.values(), ignored=dated_ahead(self._records.values()))
+    def _set_records(
+        self, records: Iterable[Record], transforms: Transforms, delays: Delays, *download: Any
+    ) -> None:
+        """`download` is the day that was given, and perhaps the day to presume."""
+        self._records, day = _configure(records, transforms, delays), None
+        automatic = [n for n, each in setting_by_name("delays", delays, self.names).items() if each == "auto"]
+        if automatic or download[0] is not None:
+            self._records, day = dated_by_download(self._records, automatic, *download)
+        newest = newest_release(self._records.values(), ignored=dated_ahead(self._records.values()))
+        self._day = newest if day is None else day
         untouched = (record for record in self._records.values() if not record.transform_given)
         self._trending = {record.name for record in untouched if is_trending(record.amounts[1])}
         for record in self._records.values():
@@ -546,10 +614,11 @@ class Panel:
         *,
         seasonal: Seasonal = None,
         totals: Totals = None,
+        download: tuple[Any, ...] = (None,),
     ) -> Self:
         """Internal: a panel of records that are already built."""
         panel = cls.__new__(cls)
-        panel._set_records(_with_meaning(records, seasonal, totals), transforms, delays)
+        panel._set_records(_with_meaning(records, seasonal, totals), transforms, delays, *download)
         return panel
 
     def with_records(self, records: Mapping[str, Record], day: int | None = None) -> Self:

@@ -6,11 +6,17 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
+import pandas as pd
+
 from ..core.errors import DataError, check_choice
+from ..core.files import as_path
 from mfnow.data.panel import (
     Delays,
     Frequencies,
@@ -20,19 +26,23 @@ from mfnow.data.panel import (
     Transforms,
     seasonal_by_name,
     setting_by_name,
+    with_labels,
 )
 from .reader.cells import warn_user
 from .reader.columns import Piece
 from .reader.join import join_pieces
 from .reader.keys import check_series_count
-from .reader.sources import as_names, read_pieces
+from .reader.sources import as_names, find_files, read_pieces
 from .record import Record
+from .spec import Spec, read_spec
 
 # %% auto #0
 __all__ = ['read']
 
 # %% ../../nbs/data/read.ipynb #2c0009a2
-def _grouped(pieces: list[Piece], series: Any, rename: Mapping[str, str] | None) -> dict[str, list[Piece]]:
+def _grouped(
+    pieces: list[Piece], series: Any, rename: Mapping[str, str] | None, table: Spec | None = None
+) -> dict[str, list[Piece]]:
     found = defaultdict(list)
     for piece in pieces:
         found[piece.name].append(piece)
@@ -42,6 +52,8 @@ def _grouped(pieces: list[Piece], series: Any, rename: Mapping[str, str] | None)
     if len(named) < len(found):
         raise DataError("rename gives two series the same name. Choose distinct names.")
     wanted = list(named) if series is None else [str(new_name.get(name, name)) for name in as_names(series)]
+    if table is not None:
+        wanted = table.chosen(list(named), None if series is None else wanted)
     for name in wanted:
         if name not in named:
             check_choice("series", name, named)
@@ -66,6 +78,7 @@ def panel_of_pieces(
     frequencies: Frequencies,
     seasonal: Seasonal = None,
     totals: Totals = None,
+    download: tuple[Any, ...] = (None,),
 ) -> Panel:
     """Join each series' pieces, and make the panel."""
     frequency, own, delay = (
@@ -98,12 +111,51 @@ def panel_of_pieces(
     chosen, delay, seasons, sums = (
         {name: each[name] for name in each if name in records} for each in settings
     )
-    panel = Panel.from_records(records.values(), chosen, delay, seasonal=seasons, totals=sums)
+    panel = Panel.from_records(
+        records.values(), chosen, delay, seasonal=seasons, totals=sums, download=download
+    )
     published = [
         piece.vintages.max() for name in records for piece in named[name] if piece.vintages is not None
     ]
     panel.warn_of_trends()
-    return panel.with_records(panel.records, int(max([panel.day, *published])))
+    return (
+        panel
+        if download[0] is not None
+        else panel.with_records(panel.records, int(max([panel.day, *published])))
+    )
+
+# %% ../../nbs/data/read.ipynb #8412c3b2
+def _dates_disagree(name: str, pieces: list[Piece], stated: str) -> bool:
+    """A table's "Q" must not turn fiscal quarters into calendar ones, so it counts only if it is needed."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            record = join_pieces(name, pieces, None)
+    except DataError:
+        return True
+    return record is not None and record.freq[0] != stated.replace("H", "2")
+
+
+def _with_table(table: Spec, named: dict[str, list[Piece]], *given: Any) -> Any:
+    """The settings of `panel_of_pieces`, with the table's beneath those that were given."""
+    names, merged = list(named), []
+    for key, setting in zip(("transform", "delay", "frequency", "seasonal", "totals"), given):
+        own = seasonal_by_name(setting, names) if key == "seasonal" else setting_by_name(key, setting, names)
+        listed = table.column(key, names)
+        if key == "frequency":
+            listed = {name: freq for name, freq in listed.items() if _dates_disagree(name, named[name], freq)}
+        if isinstance(setting, str) and setting == "auto":
+            coded = [name for name in names if key == "transform" and any(p.transform for p in named[name])]
+            own = {name: "auto" for name in names if name not in listed and name not in coded}
+        merged.append(listed | own)
+    return merged
+
+
+def _labelled(panel: Panel, table: Spec, groups: Any, descriptions: Any) -> Panel:
+    records = {**panel.records}
+    for name, blocks in table.column("blocks", panel).items():
+        records[name] = replace(records[name], blocks=blocks)
+    listed = with_labels(records.values(), table.column("group", panel), table.column("description", panel))
+    return panel.with_records({record.name: record for record in with_labels(listed, groups, descriptions)})
 
 # %% ../../nbs/data/read.ipynb #44b24ff3
 _Path = str | os.PathLike[str]
@@ -134,12 +186,16 @@ def read(
     fiscal_year_end: _Text = None,
     projections: _Switch = None,
     duplicates: _Text = None,
+    spec: _Path | pd.DataFrame | None = None,
+    downloaded: str | pd.Timestamp | None = None,
+    groups: Mapping[str, str] | Mapping[str, Sequence[str]] | None = None,
+    descriptions: Mapping[str, str] | None = None,
 ) -> Panel:
     """A panel of all the series in some downloaded files, or in folders of them.
 
     The headings, dates, number format and encoding are found from the cells. Where a file can be read in two
-    ways, the error or warning names the option that settles it. Each option from `sheet` on is for all files,
-    or a dict by file name.
+    ways, the error or warning names the option that settles it. Each option from `sheet` to `duplicates` is
+    for all files, or a dict by file name.
 
     Parameters
     ----------
@@ -147,8 +203,9 @@ def read(
         CSV, TSV, Excel, Parquet or Stata files, perhaps zipped or gzipped, or folders.
     transforms : str, int, callable or dict, optional
         For all series or by name, as for `Panel`. A file's own row of codes, as in FRED-MD, is the default.
-    delays : int or dict, optional
-        Days from the end of a period to its release, for all series or by name.
+    delays : int, "auto" or dict, optional
+        Days from the end of a period to its release, for all series or by name. "auto" infers them from
+        vintages, or from where each series ends on the day `downloaded`; the panel shows what it chose.
     frequencies : str or dict, optional
         Such as "M" or "W-FRI", where the dates do not show it or a file holds a series at several.
     seasonal : bool, "auto", list of str or dict, optional
@@ -186,6 +243,16 @@ def read(
         Keep the values that a file marks as forecasts. By default they are left out, with a warning.
     duplicates : {"first", "last"}, optional
         Which to keep of two different values for one period. By default they are an error.
+    spec : str, Path or DataFrame, optional
+        A table, CSV or Excel, with a row for each series to use: series, transform, delay, group,
+        description, seasonal and more. The other arguments win over it, but "auto" only fills its gaps.
+    downloaded : str or Timestamp, optional
+        The day on which the files were downloaded, which becomes the panel's date. With delays="auto" it is
+        by default the day on which the newest file was saved.
+    groups : dict, optional
+        Each series' group, or each group's series, for the tracker and for blocks of factors.
+    descriptions : dict, optional
+        What each series is, in words, for reports.
 
     Returns
     -------
@@ -216,7 +283,17 @@ def read(
         "weeks": weeks,
     }
     settings |= {"fiscal_year_end": fiscal_year_end, "projections": projections, "duplicates": duplicates}
-    pieces = read_pieces(paths, settings, prefix, frequencies)
-    return panel_of_pieces(
-        _grouped(pieces, series, rename), transforms, delays, frequencies, seasonal, totals
+    table, files = None if spec is None else read_spec(spec), find_files(paths)
+    others = [
+        file
+        for file in files
+        if not (isinstance(spec, str | os.PathLike) and file.exists() and file.samefile(as_path(spec)))
+    ]
+    pieces = read_pieces(paths if others == files else others, settings, prefix, frequencies)
+    named = _grouped(pieces, series, rename, table)
+    given = transforms, delays, frequencies, seasonal, totals
+    saved = date.fromtimestamp(max(os.path.getmtime(file) for file in others))
+    panel = panel_of_pieces(
+        named, *(_with_table(table, named, *given) if table else given), (downloaded, saved)
     )
+    return _labelled(panel, table or Spec({}, {}), groups, descriptions)

@@ -17,7 +17,7 @@ from .cadence import Cadence, cadence_of
 from .calendar import DAYS_IN, as_dates, last_days, period_index, positions_of, stride, to_periods
 from .seasons import Pattern, estimate_pattern, is_seasonal
 from .totals import bridge_holes, guess_totals, own_amounts
-from .transforms import GROWTH_RATES, Transform, apply_transform
+from .transforms import GROWTH_RATES, YEARLY, Transform, apply_transform
 
 # %% auto #0
 __all__ = []
@@ -54,6 +54,11 @@ class Record:
     seasonal: bool | str | None = None  # True, False or "auto", if the user said
     bridged: bool = False
     pattern: Pattern | None = None
+    group: str = ""
+    blocks: tuple[str, ...] = ()  # of a factor model
+    description: str = ""
+    why_delay: str = ""  # how the delay was inferred, if it was
+    downloaded: int | None = None  # a day by which every period that had begun was known
     delay_given: bool = False  # a delay of 0 may be meant, or forgotten
 
     @cached_property
@@ -69,7 +74,11 @@ class Record:
     def release_days(self) -> np.ndarray:
         """The day on which each value first became known."""
         if self.vintages is None:
-            return last_days(self.ordinals, self.freq) + self.delay
+            days = last_days(self.ordinals, self.freq) + self.delay
+            if self.downloaded is None:
+                return days
+            begun = last_days(self.ordinals - stride(self.freq), self.freq) < self.downloaded
+            return np.where(begun, np.minimum(days, self.downloaded), days)
         return self.vintages.days[np.searchsorted(self.vintages.ordinals, self.ordinals)]
 
     @cached_property
@@ -79,7 +88,7 @@ class Record:
 
     @cached_property
     def apparent_totals(self) -> tuple[str, int] | None:
-        unsaid = self.totals is None and self.transform != "yoy"
+        unsaid = self.totals is None and self.transform not in YEARLY
         return guess_totals(self.ordinals, self.values, self.freq) if unsaid else None
 
     @cached_property
@@ -113,7 +122,7 @@ class Record:
 
     @property
     def can_be_seasonal(self) -> bool:
-        return self.transform != "yoy" and self.freq[0] != "Y"
+        return self.transform not in YEARLY and self.freq[0] != "Y"
 
     @cached_property
     def looks_seasonal(self) -> bool:

@@ -20,8 +20,9 @@ from .calendar import from_positions, period_index, periods_per_year, positions_
 # %% ../../nbs/data/transforms.ipynb #71675a51
 Transform = str | int | Callable[[pd.Series], pd.Series]
 FRED_CODES = {1: "level", 2: "diff", 3: "diff2", 4: "log", 5: "dlog", 6: "dlog2", 7: "dpct"}
-TRANSFORM_NAMES = (*FRED_CODES.values(), "pct", "yoy", "annualized")
-GROWTH_RATES = ("dlog", "dlog2", "pct", "dpct", "annualized")
+TRANSFORM_NAMES = (*FRED_CODES.values(), "pct", "yoy", "annualized", "saar", "yoy_diff")
+GROWTH_RATES = ("dlog", "dlog2", "pct", "dpct", "annualized", "saar")
+YEARLY = ("yoy", "yoy_diff")  # which have no seasons
 CHANGES = ("diff", "diff2", *GROWTH_RATES)  # from one period to the next
 
 
@@ -37,6 +38,10 @@ def _earlier(values: np.ndarray, ordinals: np.ndarray, freq: str, a_year: bool =
 
 
 def _built_in(transform: str, values: np.ndarray, ordinals: np.ndarray, freq: str) -> np.ndarray:
+    if transform == "saar":
+        return 100 * np.expm1(_built_in("annualized", values, ordinals, freq) / 100)
+    if transform == "yoy_diff":
+        return values - _earlier(values, ordinals, freq, a_year=True)
     if transform in ("log", "dlog", "dlog2", "annualized"):
         values = np.log(values) * (1 if transform == "log" else 100)
     elif transform in ("pct", "dpct", "yoy"):
@@ -87,7 +92,7 @@ def apply_transform(
     """The ordinals and values of the transformed series, without missing values."""
     if transform == "level" or not len(values):
         return ordinals, values
-    if transform in ("log", "dlog", "dlog2", "annualized") and (values <= 0).any():
+    if transform in ("log", "dlog", "dlog2", "annualized", "saar") and (values <= 0).any():
         first = int(np.argmax(values <= 0))
         raise DataError(
             f"Series {name!r} is {values[first]:g} in {period_index(ordinals, freq)[first]}, and "

@@ -7,10 +7,9 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Real
-from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -20,12 +19,16 @@ from ..core.model import Fit, Model, PanelLike, Task
 from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes
 from ..data.align import target_sums
 from ..data.crisis import check_crisis, dominance_notes
+from .blocks import block_members, check_blocks
 from .clock import Clock, Scaling, make_clock, place_on_clock
 from .dfm import AGGREGATIONS, FactorParams, smooth_panel
 from .edge import Nowcaster, Vintage, fill_panel, replay_edge, series_impacts
 from .em import FactorEstimate, fit_em
 from .mle import fit_mle
+from .monthly import monthly_path, normal_quantile
+from .precision import parameter_errors
 from .sample import Sample, make_sample
+from .start import prepare_problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,14 +40,18 @@ __all__ = ['FactorFit', 'FactorModel']
 _METHODS = {"em": fit_em, "mle": fit_mle}
 
 
-def _criteria(estimate: FactorEstimate, steps: int) -> dict[str, float]:
-    series, r = estimate.params.loadings.shape
-    free = series * (r + 2) + estimate.params.transition.size + r * (r + 1) // 2 - r * r
+def _criteria(estimate: FactorEstimate, steps: int, r: int, blocks: list[list[int]]) -> dict[str, float]:
+    series, order = len(estimate.params.rho), estimate.params.transition.shape[1] // (r + len(blocks))
+    free = (
+        series * (r + 2) + r * r * (order - 1) + r * (r + 1) // 2 + sum(len(each) + order for each in blocks)
+    )
     deviance = -2 * estimate.loglik
     return {"loglik": estimate.loglik, "aic": deviance + 2 * free, "bic": deviance + free * np.log(steps)}
 
 
-def _choose(model: FactorModel, sample: Sample) -> tuple[FactorEstimate, pd.DataFrame]:
+def _choose(
+    model: FactorModel, sample: Sample, blocks: list[list[int]]
+) -> tuple[FactorEstimate, pd.DataFrame]:
     x, criterion = sample.training(), model.factors if isinstance(model.factors, str) else "bic"
     counts = (
         range(1, min(model.max_factors, x.shape[1]) + 1)
@@ -52,9 +59,10 @@ def _choose(model: FactorModel, sample: Sample) -> tuple[FactorEstimate, pd.Data
         else [model.factors]
     )
     settings = model.order, model.tol, model.max_iter, model.min_variance
-    estimates = {r: _METHODS[model.method](x, sample.weights, r, *settings) for r in counts}
+    estimates = {r: _METHODS[model.method](x, sample.weights, r, *settings, blocks=blocks) for r in counts}
     table = pd.DataFrame(
-        [_criteria(each, len(x)) for each in estimates.values()], pd.Index(counts, name="factors")
+        [_criteria(each, len(x), r, blocks) for r, each in estimates.items()],
+        pd.Index(counts, name="factors"),
     )
     best = estimates[table[criterion].idxmin()]
     if not best.converged:
@@ -111,6 +119,8 @@ class FactorFit(Fit):
         The smoothed factors, up to the period predicted.
     factor_std : DataFrame
         Their standard deviations, given the parameters.
+    blocks : Mapping[str, Sequence[str]]
+        The series of each block that has a factor.
 
     Examples
     --------
@@ -130,6 +140,9 @@ class FactorFit(Fit):
     series_names: Sequence[str]
     scaling: Scaling
     nowcaster: Nowcaster
+    blocks: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    _sample: Sample = None  # type: ignore[assignment]
+    _training: np.ndarray | None = None
 
     def factor_bands(self, level: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The lower and upper bounds that hold each factor with probability `level`, given the parameters.
@@ -144,10 +157,51 @@ class FactorFit(Fit):
         tuple[DataFrame, DataFrame]
             The lower bounds and the upper, each laid out like `factors`.
         """
-        if not 0 < level < 1:
-            raise DataError(f"A band needs a level between 0 and 1, such as 0.9, not {level!r}.")
-        margin = NormalDist().inv_cdf((1 + level) / 2) * self.factor_std
+        margin = normal_quantile(level) * self.factor_std
         return self.factors - margin, self.factors + margin
+
+    def monthly(self, level: float = 0.9) -> pd.DataFrame:
+        """The target month by month, on its own scale, up to the period predicted.
+
+        The aggregation's weights, scaled to sum to one, give back each published value.
+
+        Parameters
+        ----------
+        level : float
+            The probability that the band holds a month's value, given the parameters.
+
+        Returns
+        -------
+        DataFrame
+            A row per month: mean, lower and upper.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"]).as_of("2019-11-15")
+        >>> path = mf.FactorModel().fit(data, "GDPC1").monthly()
+        >>> list(path.columns), str(path.index[-1])
+        (['mean', 'lower', 'upper'], '2019-12')
+        """
+        return monthly_path(self.nowcaster, self._sample, level)
+
+    def std_errors(self) -> pd.Series:
+        """The standard errors of `params`, from the curvature of the likelihood. Computed on each call.
+
+        Returns
+        -------
+        Series
+            Laid out like `params`. NaN for a parameter that is fixed, on a bound, or not determined.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> data = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"]).as_of("2019-11-15")
+        >>> fit = mf.FactorModel().fit(data, "GDPC1")
+        >>> bool(fit.params["A1[1, 1]"] > 10 * fit.std_errors()["A1[1, 1]"])
+        True
+        """
+        return _std_errors(self)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The smoothed factors with their 90% bands.
@@ -174,8 +228,15 @@ class FactorFit(Fit):
         """Internal: the series in the model."""
         return self.series_names
 
+    def updated(self, task: Task) -> Self:
+        """Internal: the smoother run again on the later task's data."""
+        records = [task.data.record(name) for name in self.series_names]
+        clock = make_clock(task, self._sample.clock.freq, records)
+        sample = self._sample._replace(clock=clock, grid=place_on_clock(records, clock))
+        return replace(self, **_on_data(task, sample, self.nowcaster.params, list(self.factors)))
+
     def summary_facts(self) -> dict[str, Any]:
-        scores = self.criteria.loc[self.factors.shape[1]]
+        scores = self.criteria.loc[self.factors.shape[1] - len(self.blocks)]
         return {
             "factors": f"{self.factors.shape[1]}, from {len(self.series_names)} series",
             "log likelihood": f"{self.loglik:.2f} (AIC {scores['aic']:.1f}, BIC {scores['bic']:.1f})",
@@ -223,48 +284,70 @@ def _expectations(fit: FactorFit, revised: PanelLike, new: Task) -> dict[str, pd
     return expected
 
 # %% ../../nbs/statespace/model.ipynb #101fe565
-def _labelled(params: FactorParams, names: Sequence[str]) -> pd.Series:
+def _labelled(params: FactorParams, names: Sequence[str], blocks: Sequence[str]) -> pd.Series:
     r, size = params.transition.shape
-    factors = range(1, r + 1)
+    factors = [*map(str, range(1, r - len(blocks) + 1)), *blocks]
     labels = [
         *(f"loading[{name}, {j}]" for name in names for j in factors),
-        *(f"A{k // r + 1}[{j}, {k % r + 1}]" for j in factors for k in range(size)),
+        *(f"A{k // r + 1}[{j}, {factors[k % r]}]" for j in factors for k in range(size)),
         *(f"Q[{j}, {k}]" for j in factors for k in factors),
         *(f"{kind}[{name}]" for kind in ("rho", "variance") for name in names),
     ]
     return pd.Series(np.concatenate([each.ravel() for each in params]), labels)
 
+
+def _std_errors(fit: FactorFit) -> pd.Series:
+    model: Any = fit.model
+    params, factors = fit.nowcaster.params, fit.factors.shape[1] - len(fit.blocks)
+    blocks = [[fit.series_names.index(name) for name in members] for members in fit.blocks.values()]
+    problem, _ = prepare_problem(
+        np.asarray(fit._training), fit.nowcaster.weights, factors, model.order, model.min_variance, blocks
+    )
+    return pd.Series(parameter_errors(problem, params), fit.params.index)
+
 # %% ../../nbs/statespace/model.ipynb #f454c86e
-def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
-    estimate, criteria = _choose(model, sample)
-    params, scaling, r = estimate.params, sample.scaling, len(estimate.params.transition)
+def _on_data(task: Task, sample: Sample, params: FactorParams, labels: list[str]) -> dict[str, Any]:
+    """The fields of a fit that follow from given parameters."""
+    scaling, r, dates = sample.scaling, len(labels), sample.clock.periods
     nowcaster = Nowcaster(params, sample.weights, target_rows(task, sample.clock, task.span))
     layout = nowcaster.layout(sample.grid.x)
-    _, mean, cov = smooth_panel(params, layout, *scaling.vintage(sample.grid))
-    residuals = _residuals(task, sample, nowcaster)
-    dates, labels = sample.clock.periods, [f"factor {j + 1}" for j in range(r)]
+    _, mean, cov = smooth_panel(params, layout, *scaling.vintage(sample.grid), covariances=np.arange(r))
+    residuals, coefficients = _residuals(task, sample, nowcaster), np.count_nonzero(params.loadings[0]) + 2
+    counts = sample.counts.rolling(task.span, min_periods=1).min()
+    return {
+        "task": task,
+        "point": float(task.span * scaling.centre[0] + scaling.scale[0] * nowcaster.read(layout, mean)),
+        "residuals": residuals,
+        "loo_residuals": residuals / max(1 - coefficients / len(residuals), 0.5),
+        "crisis_weights": counts.reindex(residuals.index, fill_value=1.0),
+        "factors": pd.DataFrame(mean[:, :r], dates, labels),
+        "factor_std": pd.DataFrame(np.sqrt(cov[:, range(r), range(r)].clip(0)), dates, labels),
+        "nowcaster": nowcaster,
+        "_sample": sample,
+    }
+
+
+def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
+    blocks, notes = block_members(model.blocks, task.data, sample.names)
+    estimate, criteria = _choose(model, sample, list(blocks.values()))
+    params = estimate.params
+    labels = [*(f"factor {j + 1}" for j in range(len(params.transition) - len(blocks))), *blocks]
+    results = _on_data(task, sample, params, labels)
+    notes += () if model.outliers else dominance_notes(task, model.crisis, results["residuals"].index)
     return FactorFit(
         model=model,
-        task=task,
-        point=float(task.span * scaling.centre[0] + scaling.scale[0] * nowcaster.read(layout, mean)),
-        residuals=residuals,
-        loo_residuals=residuals / max(1 - (r + 2) / len(residuals), 0.5),
-        params=_labelled(params, sample.names),
+        params=_labelled(params, sample.names, list(blocks)),
         converged=estimate.converged,
-        notes=(
-            *sample.notes,
-            *(() if model.outliers else dominance_notes(task, model.crisis, residuals.index)),
-        ),
-        crisis_weights=sample.counts.rolling(task.span, min_periods=1).min().reindex(residuals.index),
+        notes=(*sample.notes, *notes),
         loglik=estimate.loglik,
         trace=estimate.trace,
         criteria=criteria,
         loadings=pd.DataFrame(params.loadings, sample.names, labels),
-        factors=pd.DataFrame(mean[:, :r], dates, labels),
-        factor_std=pd.DataFrame(np.sqrt(cov[:, range(r), range(r)].clip(0)), dates, labels),
         series_names=sample.names,
-        scaling=scaling,
-        nowcaster=nowcaster,
+        scaling=sample.scaling,
+        blocks={block: [sample.names[i] for i in members] for block, members in blocks.items()},
+        _training=sample.training(),
+        **results,
     )
 
 # %% ../../nbs/statespace/model.ipynb #3241111d
@@ -299,6 +382,9 @@ class FactorModel(Model[FactorFit]):
     crisis : str | Sequence[tuple[str, str]] | None
         Periods to keep out of estimation: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
         They still inform the factors.
+    blocks : bool | Mapping[str, Sequence[str]] | None
+        Series that share a further factor, by the block's name, as in {"labour": ["PAYEMS", "UNRATE"]}. True
+        takes the blocks of the panel's table of series, or else its groups. `factors` counts the global ones.
 
     Examples
     --------
@@ -320,8 +406,10 @@ class FactorModel(Model[FactorFit]):
     tol: float = 1e-6
     max_iter: int = 1000
     crisis: str | Sequence[tuple[str, str]] | None = None
+    blocks: bool | Mapping[str, Sequence[str]] | None = None
 
     def check_settings(self) -> None:
+        check_blocks(self.blocks)
         check_crisis(self.crisis)
         if isinstance(self.factors, str):
             check_choice("criterion for factors", self.factors, ("aic", "bic"))
