@@ -150,6 +150,11 @@ website:
           - nbs/combine/weights.ipynb
           - nbs/combine/volatility.ipynb
           - nbs/combine/combination.ipynb
+      - section: Paths, units and scenarios
+        contents:
+          - nbs/core/joint.ipynb
+          - nbs/data/paths.ipynb
+          - nbs/data/units.ipynb
       - section: Backtests and news
         contents:
           - nbs/evaluate/backtest.ipynb

@@ -11,10 +11,13 @@ import pandas as pd
 
 from ..core.forecast import Forecast, period_label
 from ..data.panel import Panel
+from ..data.record import Record
+from ..data.units import CALENDAR_YEARS
 
 # %% ../../nbs/app/wording.ipynb #f56c9e86
 PERIOD_WORDS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "2": "half-year", "Y": "year"}
 _UNITS = {
+    CALENDAR_YEARS: "growth of the year's total, in percent",
     "level": "level, in the original units",
     "log": "natural logarithm",
     "diff": "change on the previous {}",
@@ -30,11 +33,15 @@ _UNITS = {
 }
 
 
-def unit_text(data: Panel, name: str, span: int = 1) -> str:
-    """The unit of a transformed series, in words."""
-    record = data.record(name)
+def unit_text(data: Panel, name: str, span: int = 1, unit: str | None = None) -> str:
+    """The unit of a transformed series, or another `unit` of it, in words."""
+    return unit_words(data.record(name), unit, span)
+
+
+def unit_words(record: Record, unit: str | None = None, span: int = 1) -> str:
+    """The same for a record."""
     word = "period" if record.cadence else PERIOD_WORDS[record.freq[0]]
-    unit = _UNITS.get(str(record.transform), "after a custom transform").replace("{}", word)
+    unit = _UNITS.get(unit or str(record.transform), "after a custom transform").replace("{}", word)
     return unit if span == 1 else f"{unit}, summed over {span} {word}s"
 
 

@@ -5,6 +5,7 @@
 # %% ../../nbs/core/forecast.ipynb #32125fde
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -61,6 +62,8 @@ class Forecast:
         The target as known at `as_of`.
     notes : tuple[str, ...]
         What was filled in, left out or looked wrong.
+    converter : Callable | None
+        What `to` calls. A model's forecast has one.
     contributions : DataFrame | None
         From `Accounts`, a row per part and "other": the mean, and the lower and upper ends of its 90%
         interval. The means add up to `mean`.
@@ -88,6 +91,7 @@ class Forecast:
     notes: tuple[str, ...] = ()
     contributions: pd.DataFrame | None = None
     past_contributions: pd.DataFrame | None = None
+    converter: Callable[[Forecast, str], Forecast] | None = None
 
     @property
     def std(self) -> float:
@@ -130,6 +134,34 @@ class Forecast:
             raise DataError(f"An interval needs a level between 0 and 1, such as 0.9, not {level!r}.")
         lower, upper = self.quantile([(1 - level) / 2, (1 + level) / 2])
         return float(lower), float(upper)
+
+    def to(self, unit: str) -> Forecast:
+        """The forecast in another unit, converted draw by draw from the published levels.
+
+        Where unpublished periods lie before this one, they are predicted too, as in `mf.outlook`.
+
+        Parameters
+        ----------
+        unit : str
+            "level", "pct" (growth on the previous period), "saar" (that, compounded to an annual rate), "yoy"
+            (growth on a year earlier), or any other named transform of `Panel`.
+
+        Returns
+        -------
+        Forecast
+            A new forecast. Its mean is converted like a draw.
+
+        Examples
+        --------
+        >>> import mfnow as mf
+        >>> data = mf.datasets.us_macro()
+        >>> now = mf.nowcast(data, "GDPC1", model=mf.AR(1))
+        >>> bool(now.to("level").mean > data.raw("GDPC1").iloc[-1])
+        True
+        """
+        if self.converter is None:
+            raise DataError(f"This forecast of {self.target!r} has no levels behind it. Use a model's own.")
+        return self.converter(self, unit)
 
     def to_frame(self, levels: tuple[float, ...] = INTERVAL_LEVELS) -> pd.DataFrame:
         """One row: target, period, as_of, mean, std, lower_68, upper_68 and so on, and span.

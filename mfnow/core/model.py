@@ -15,6 +15,7 @@ import pandas as pd
 
 from .errors import DataError, check_count
 from .forecast import Forecast
+from .joint import PathLaw
 from .notes import tidy_notes
 from .plotting import BLUE, GREY, axes_grid, house_axes, inert_text
 from .recursion import Recursion
@@ -106,6 +107,7 @@ class PanelLike(Protocol):
     def task(self, target: str, period: Any, span: int, find_seasons: bool = False) -> Task: ...
     def later_task(self, task: Task) -> Task: ...
     def review(self, fit: Fit, task: Task) -> list[str]: ...
+    def converter(self, fit: Fit) -> Any: ...
 
 # %% ../../nbs/core/model.ipynb #5b15787f
 Seed = int | np.random.Generator
@@ -135,12 +137,18 @@ def _resample(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray:
         errors = past.to_numpy() - np.average(past, weights=p)
         widening = np.sqrt(1 + fit.extra_variance / (np.average(errors**2, weights=p) or np.inf))
         return fit.point + widening * rng.choice(errors, n_draws, p=p)
+    return simulated_paths(fit, rng, n_draws)[-fit.task.span :].sum(axis=0)
+
+
+def simulated_paths(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray:
+    """(steps, draws): an iterated fit's target, under resampled shocks."""
     recursion = fit.recursion
+    assert recursion is not None
     past = recursion.shocks if recursion.loo_shocks is None else recursion.loo_shocks
     p = _chances_of(fit, past.index)
     shocks = past.to_numpy() - np.average(past, axis=0, weights=p)
     rows = rng.choice(len(shocks), size=(fit.task.steps, n_draws), p=p)
-    return recursion.simulate(shocks[rows])[-fit.task.span :].sum(axis=0)
+    return recursion.simulate(shocks[rows])
 
 
 def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
@@ -164,6 +172,7 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
         model=repr(fit.model),
         components=members.assign(mean=members["mean"] + offset) if offset else members,
         history=history,
+        converter=task.data.converter(fit),
         notes=tidy_notes([*task.notes, *fit.notes]),
     )
 
@@ -395,6 +404,10 @@ class Fit:
         """
         return {}
 
+    def path_law(self, data: PanelLike | None = None) -> PathLaw | None:
+        """Internal: the joint law of all the task's steps, given its own data or those of a scenario."""
+        return None
+
     def used_series(self) -> Iterable[str]:
         """Internal: the series that the forecast depends on, and that warnings should be about."""
         return self.task.data.names if self.recursion is None else self.recursion.shocks.columns
@@ -574,6 +587,10 @@ class Model(Generic[_FitT]):
         check_panel(data)
         task = data.task(target, period, span, self.finds_seasons())
         return _reviewed(self.estimate(task), data, task)
+
+    def recast(self, data: PanelLike, target: str) -> PanelLike:
+        """Internal: the panel that the model really works on, if it changes the target's transform."""
+        return data
 
     def finds_seasons(self) -> bool:
         """Internal: whether plainly seasonal series are adjusted unasked."""

@@ -29,6 +29,7 @@ from mfnow.data.calendar import (
     positions_of,
 )
 from .delays import dated_by_download
+from .paths import Converter, converter_of
 from .prepare import preparation_notes, prepared_like, prepared_task
 from .present import dated_ahead, newest_release
 from .record import Record, make_record, vintage_record
@@ -583,6 +584,10 @@ class Panel:
         """Internal: an earlier task again, on this panel, with its seasonal patterns kept."""
         span = task.span + len(task.known)
         return prepared_task(prepared_like(self, task), task.target, task.period, span, find_seasons=False)
+
+    def converter(self, fit: Fit) -> Converter:
+        """Internal: what takes the fit's forecasts to other units."""
+        return converter_of(fit)
 
     def review(self, fit: Fit, task: Task) -> list[str]:
         """Internal: notes and warnings on the series that a fit to one of this panel's tasks has used."""
