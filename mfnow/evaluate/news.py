@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..combine.accounts.whole import AccountsFit
 from ..combine.combination import CombinationFit
 from ..core.errors import DataError, check_count
 from ..core.model import Fit, Model, PanelLike, Task, check_model, check_panel, named_models
@@ -91,8 +92,10 @@ def _levels(value_after: Callable[[int], float], first: float, last: float, coun
     return pd.Series(levels).ffill().to_numpy()
 
 
-def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
+def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> tuple[pd.DataFrame, dict[int, Fit]]:
+    """The impacts, and the fits that were made, by the number of steps before them."""
     task, steps = path.new, path.steps
+    fits = {0: old, len(steps): new}
 
     def value_after(count: int) -> float:
         records = {**path.old.data.records, **{step.series: step.record for step in steps[:count]}}
@@ -101,7 +104,7 @@ def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # they would be about a panel that never existed
-                fit = model.fit(panel, task.target, task.period, task.span + len(task.known))
+                fits[count] = fit = model.fit(panel, task.target, task.period, task.span + len(task.known))
         except DataError:
             return np.nan
         return fit.point + fit.task.offset
@@ -110,7 +113,7 @@ def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
     impacts = _no_impacts(path)
     for step, move in zip(steps, np.diff(_levels(value_after, *ends, len(steps)))):
         impacts.loc[step.series, step.kind] = move
-    return impacts
+    return impacts, fits
 
 
 def _no_impacts(path: _Path) -> pd.DataFrame:
@@ -124,12 +127,19 @@ def _split(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
         impacts.update(exact)
         return impacts
     if not (isinstance(old, CombinationFit) and isinstance(new, CombinationFit)):
-        return _replayed(model, old, new, path)
+        return _replayed(model, old, new, path)[0]
     models = named_models(old.model.models)  # type: ignore[attr-defined]
     for name, weight in old.params.items():
         if weight and name in new.members:
             impacts += weight * _split(models[name], old.members[name], new.members[name], path)
     return impacts
+
+# %% ../../nbs/evaluate/news.ipynb #11339119
+def _through_parts(fits: dict[int, Fit], path: _Path, series: pd.Index) -> pd.DataFrame:
+    known = {count: fit.contributions for count, fit in fits.items() if isinstance(fit, AccountsFit)}
+    levels = pd.DataFrame(known.values(), list(known)).fillna(0).reindex(range(len(path.steps) + 1)).ffill()
+    moves = levels.diff().iloc[1:].set_axis([step.series for step in path.steps])
+    return moves.groupby(level=0).sum().reindex(series, fill_value=0.0)
 
 # %% ../../nbs/evaluate/news.ipynb #ce5e4d50
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -164,6 +174,8 @@ class News:
         The target itself, if the new data have it.
     notes : tuple[str, ...]
         What was filled in, left out or looked wrong.
+    parts : DataFrame | None
+        For `Accounts`, each series' whole impact by the part through which it acted: a column per part.
 
     Examples
     --------
@@ -187,6 +199,7 @@ class News:
     exact: bool
     published: float | None = None
     notes: tuple[str, ...] = ()
+    parts: pd.DataFrame | None = None
 
     def plot(self, ax: Axes | None = None, most: int = 10) -> Axes:
         """A waterfall from the old nowcast to the new.
@@ -239,6 +252,8 @@ def _describe(change: News) -> Summary:
     sizes = change.impacts.abs().sum(axis=1).sort_values(ascending=False, kind="stable")
     shown = sizes.index[sizes >= 0.5 * 10.0**-digits]
     table = change.impacts.loc[shown[:20]].map(lambda value: signed(value) if value else "").rename_axis(None)
+    if change.parts is not None:
+        table["mostly through"] = change.parts.abs().idxmax(axis=1)
     more = [f"{len(shown) - 20} smaller impacts are not shown: see .impacts."] * (len(shown) > 20)
     return Summary(_headline(change), facts, table, (*more, *change.notes))
 
@@ -353,7 +368,12 @@ def news(
         with warnings.catch_warnings(action="ignore"):
             like_for_like = model.fit(panels[1], target, period, span)
     path = _path(*(panel.task(target, period, span) for panel in panels))
-    impacts, published = _split(model, before, like_for_like, path), _published(new, path.new, span)
+    if isinstance(before, AccountsFit):
+        impacts, fits = _replayed(model, before, like_for_like, path)
+        parts = _through_parts(fits, path, impacts.index)
+    else:
+        impacts, parts = _split(model, before, like_for_like, path), None
+    published = _published(new, path.new, span)
     return News(
         target=target,
         period=period,
@@ -368,4 +388,5 @@ def news(
         exact=type(before).exact_news is not Fit.exact_news,
         published=published,
         notes=_remarks(path, published),
+        parts=parts,
     )

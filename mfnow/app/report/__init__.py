@@ -19,6 +19,7 @@ from ..default import default_model
 from mfnow.app.report.charts import (
     Markup,
     chart_image,
+    contributions_image,
     draw_fan,
     draw_path,
     draw_record,
@@ -39,6 +40,7 @@ from mfnow.app.wording import (
     sign_of,
     unit_text,
 )
+from ...combine.accounts.whole import AccountsFit
 from ...core.errors import DataError, DataWarning, check_count
 from ...core.files import FileName, write_atomically
 from ...core.forecast import INTERVAL_LEVELS, Forecast
@@ -104,13 +106,38 @@ def _estimate(story: _Story) -> Markup:
     )
     return _columns(text, [chart_image(lambda ax: draw_fan(now, figure(now.mean), ax), alt), legend])
 
+# %% ../../../nbs/app/report/report.ipynb #84454392
+def _contributions(story: _Story) -> Markup:
+    table, change = pd.DataFrame(story.now.contributions), story.change
+    rows: list[tuple] = [
+        (name, change(row["mean"]), f"{change(row['lower'])} to {change(row['upper'])}")
+        for name, row in table.iterrows()
+    ]
+    total = [change(story.now.mean), " to ".join(map(change, story.now.interval(0.9)))]
+    rows.append(tuple(html_tag("b", cell) for cell in ("Total", *total)))
+    largest = table["mean"].abs().idxmax()
+    summary = f"The largest contribution is from {largest}: {change(table['mean'][largest])}{story.points}."
+    reading = " The parts add up to the estimate. Their ranges do not, since their errors partly cancel."
+    figures = html_table(["Part", "Contribution", "90% range"], rows, "figures")
+    chart = contributions_image(story.now, "Each part's contribution, as published and as estimated.")
+    return joined_markup([html_tag("p", summary, reading), _columns([chart], [figures])])
+
 # %% ../../../nbs/app/report/report.ipynb #8aa0a0ed
 def _impacts(story: _Story, fits: Mapping[Panel, Fit]) -> Markup:
     now, change = story.now, news_along(story.model, fits, story.now)
     impacts = change.impacts.sum(axis=1).sort_values(key=abs, ascending=False, kind="stable")
     visible = impacts.abs().round(decimals_for(now) + 1) > 0
     count = min(6, visible.sum())
-    moves = [(story.called(name), impact) for name, impact in impacts.iloc[:count].items()]
+    through = {} if change.parts is None else "mostly through " + change.parts.abs().idxmax(axis=1)
+    moves: list[tuple[str, float]] = [
+        (
+            joined_markup(
+                [story.called(name), *([html_tag("small", through[name])] if name in through else [])]
+            ),
+            impact,
+        )
+        for name, impact in impacts.iloc[:count].items()
+    ]
     rest = [("All other series", impacts.iloc[count:].sum()), ("Refitting the models", change.reestimation)]
     moves += [(label, move) for label, move in rest if round(move, decimals_for(now) + 1)]
     sizes = [0.0, *(move for _, move in moves)]
@@ -141,6 +168,7 @@ _EXPLANATIONS = {
     "StarTime": "Picks out the few indicators and time spans that matter.",
     "SparseGroupMIDAS": "Picks out the few indicators that matter.",
     "Combination": "An average of several models.",
+    "Accounts": "Predicts each part, and adds them up.",
     "Mean": "The target's long-run average.",
     "RandomWalk": "The target's last published value.",
     **dict.fromkeys(["AR", "ARMA", "HAR"], "Extends the target's own past."),
@@ -150,6 +178,8 @@ _EXPLANATIONS = {
 
 def _members(story: _Story) -> Markup:
     fits, table = getattr(story.fit, "members", None), story.now.components
+    if isinstance(story.fit, AccountsFit) and story.fit.top is not None and table is not None:
+        fits = dict(zip(table.index, (story.fit, story.fit.top)))
     if fits is None or table is None:
         kind = type(story.fit.model).__name__
         return html_tag("p", f"The estimate comes from one model, {kind}. ", _EXPLANATIONS.get(kind, ""))
@@ -287,7 +317,9 @@ def _html(story: _Story) -> str:
         period_text(now.period) if now.span == 1 else f"{now.span} {story.noun}s to {period_text(now.period)}"
     )
     title = f"{story.called(now.target)}, {when}"
+    has_parts = now.contributions is not None
     parts = [
+        *([("Where it comes from", "The table of parts", _contributions)] if has_parts else []),
         ("What moved it", "The path of the estimate", _movement),
         ("What the models say", "The list of models", _members),
         ("Which data are in", "The table of data", _data),

@@ -52,6 +52,11 @@ def html_bar(value: float, low: float, high: float) -> Markup:
     return html_tag("div", class_="bar down" if value < 0 else "bar", style=place)
 
 # %% ../../../nbs/app/report/charts.ipynb #ff3aed7a
+def _image(ax: Axes, alt: str) -> Markup:
+    picture = figure_bytes(ax.figure, ".svg").replace(b"'DejaVu Sans'", b"system-ui, 'DejaVu Sans'")
+    return html_tag("img", src=f"data:image/svg+xml;base64,{b64encode(picture).decode()}", alt=alt)
+
+
 def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
     """An image that holds, as SVG, what `draw` puts on its axes."""
     from matplotlib import rc_context
@@ -77,8 +82,18 @@ def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
         ticks = max(map(len, ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))))
         note = max((len(text.get_text()) for text in ax.texts), default=0)
         ax.figure.subplots_adjust(left=0.03 + 0.018 * ticks, right=0.97 - 0.017 * note, bottom=0.09, top=0.89)
-        picture = figure_bytes(ax.figure, ".svg").replace(b"'DejaVu Sans'", b"system-ui, 'DejaVu Sans'")
-    return html_tag("img", src=f"data:image/svg+xml;base64,{b64encode(picture).decode()}", alt=alt)
+        return _image(ax, alt)
+
+
+def contributions_image(now: Forecast, alt: str) -> Markup:
+    """The stacked bars of a forecast that has contributions."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with rc_context({"font.size": 10, "text.usetex": False}):
+        ax = now.plot_contributions(Figure(figsize=(5.6, 3.3), layout="constrained").add_subplot(), periods=6)
+        ax.set_title("", loc="left")
+        return _image(ax, alt)
 
 
 def draw_fan(now: Forecast, label: str, ax: Axes) -> None:

@@ -111,14 +111,15 @@ def _remainder(total: pd.Series, contributions: pd.DataFrame, lines: Sequence[Li
     return left
 
 
+def _growth(line: Line, series: pd.Series, periods: pd.PeriodIndex, lag: int) -> pd.Series:
+    return series.reindex(periods) - (series.reindex(periods - lag).to_numpy() if line.stock else 0)
+
+
 def make_ledger(lines: Sequence[Line], data: PanelLike, target: str, period: pd.Period) -> Ledger:
     """The weights and the past contributions of the parts."""
     total, history = data.record(target), data[target]
     periods, lag = pd.period_range(history.index[0], period), base_lag(total)
-    levels = {line.label: data[line.series].reindex(periods) for line in lines}
-    growth = pd.DataFrame(
-        {line.label: levels[line.label].diff(lag) if line.stock else levels[line.label] for line in lines}
-    )
+    growth = pd.DataFrame({line.label: _growth(line, data[line.series], periods, lag) for line in lines})
     signs = pd.Series({line.label: float(line.sign) for line in lines})
     weights = pd.DataFrame({line.label: _given_weight(line, data, total, periods) for line in lines}, periods)
     weights, notes = weights.astype(float), []
