@@ -120,6 +120,8 @@ def _nowcast(run: Run) -> _Answer:
         "members": members,
         "notes": now.notes,
     }
+    if now.contributions is not None:
+        document["contributions"] = now.contributions.rename_axis("part").reset_index()
 
     def draw() -> Any:
         return now.plot().set_xlabel(unit_text(data, target, now.span), loc="left", fontsize="small")
@@ -199,6 +201,8 @@ def _news(run: Run) -> _Answer:
     rest = pd.DataFrame([{"series": "(re-estimation)", "total": change.reestimation}])
     keys = ("period", "span", "old_date", "new_date", "old", "new", "reestimation", "releases", "notes")
     document = {key: getattr(change, key) for key in keys} | {"impacts": impacts}
+    if change.parts is not None:
+        document["parts"] = change.parts.to_dict("index")
     table = pd.concat([impacts, rest]).assign(target=target, period=change.period, span=change.span)
     return _with_context(_Answer(repr(change), document, table, change.plot), run, new)
 
