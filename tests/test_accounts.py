@@ -147,7 +147,8 @@ def test_a_change_in_a_stock(stock):
     for span in (1, 3):
         now = nowcast(mf.Accounts(parts), data, span=span)
         assert now.contributions.loc["stocks", "mean"] == pytest.approx(truth.tail(span).sum(), abs=0.6)
-    np.testing.assert_allclose(now.past_contributions["stocks"], truth.iloc[1:-1], atol=0.1)
+    rebased = 4 * series["inventories"] * gdp.pct_change() if stock == "share" else 0  # left to "other"
+    np.testing.assert_allclose(now.past_contributions["stocks"], (truth - rebased).iloc[1:-1], atol=1e-8)
 
 
 def test_deflating_recovers_the_volume():
