@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from mfnow.baselines.autoregressions import Mean as Mean
     from mfnow.baselines.autoregressions import RandomWalk as RandomWalk
     from mfnow.baselines.har import HAR as HAR
+    from mfnow.baselines.local import LocalMean as LocalMean
     from mfnow.baselines.systems import VAR as VAR
     from mfnow.baselines.systems import VECM as VECM
     from mfnow.bayes.basis import Basis as Basis
     from mfnow.bayes.model import BayesMIDAS as BayesMIDAS
     from mfnow.bayes.posterior import Priors as Priors
+    from mfnow.bridge.index import IndexBridge as IndexBridge
     from mfnow.bridge.model import Bridge as Bridge
     from mfnow.bridge.ridge import RidgeMIDAS as RidgeMIDAS
     from mfnow.combine.accounts.part import Part as Part
@@ -77,6 +79,7 @@ TOPICS = {
     },
     "Models": {
         "Bridge": "bridge.model",
+        "IndexBridge": "bridge.index",
         "RidgeMIDAS": "bridge.ridge",
         "FactorModel": "statespace.model",
         "MIDAS": "midas.model",
@@ -87,6 +90,7 @@ TOPICS = {
         "ARMA": "baselines.autoregressions",
         "Mean": "baselines.autoregressions",
         "RandomWalk": "baselines.autoregressions",
+        "LocalMean": "baselines.local",
         "HAR": "baselines.har",
         "VAR": "baselines.systems",
         "VECM": "baselines.systems",

@@ -53,6 +53,10 @@ def test_an_annual_target():
     assert fit.task.period == pd.Period("2019") and fit.point == pytest.approx(yearly.iloc[-1], abs=0.05)
 
 
+class TestIndexBridge(Contract):
+    model = mf.IndexBridge()
+
+
 class TestRidgeMIDAS(Contract):
     model = mf.RidgeMIDAS()
 

@@ -14,6 +14,12 @@ class TestDefault(Contract):
     model = mf.default_model()
 
 
+class TestLocalMean(Contract):
+    model = mf.LocalMean()
+    uses_indicators = False
+    persistence = 0.0
+
+
 def factor_panel(indicators, years, freq="Q"):
     rng = np.random.default_rng(0)
     months = pd.period_range(end="2019-12", periods=12 * years, freq="M")
@@ -33,7 +39,7 @@ def test_it_tracks_the_signal_in_any_panel(indicators, years, freq):
         now = mf.nowcast(panel, "y", signal.index[-1])
     assert now.std < 0.8 * panel["y"].std()
     assert now.mean == pytest.approx(signal.iloc[-1], abs=2.5 * now.std)
-    assert len(now.components) == 3
+    assert len(now.components) == 5
 
 
 def test_without_indicators_it_falls_back_on_the_targets_past():
@@ -55,6 +61,6 @@ def test_names_and_dates_mean_nothing_to_it():
 def test_an_unusable_indicator_is_named(fault):
     series = {**SERIES, "jobs": 0 * SERIES["jobs"] if fault == "constant" else SERIES["jobs"].tail(3)}
     now = mf.nowcast(panel_of(series, ["gdp", "ip", "jobs"]), "gdp")
-    assert any("'jobs'" in note for note in now.notes) and len(now.components) == 3
+    assert any("'jobs'" in note for note in now.notes) and len(now.components) == 5
     with pytest.raises(mf.DataError, match=f"'jobs' is {fault}"):
         mf.nowcast(panel_of(series, ["gdp", "jobs"]), "gdp")

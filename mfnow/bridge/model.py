@@ -5,207 +5,67 @@
 # %% ../../nbs/bridge/model.ipynb #7e176aae
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .edge import DYNAMICS_ORDER, complete_edge, fit_dynamics
-from .shrinkage import Shrunk, robust_scale, shrunk_regression
-from ..core.errors import DataError, check_choice, check_count
+from .shrinkage import counted_scale, shrunk_regression
+from .table import Columns, best_aggregation, table_for
+from ..core.errors import check_choice, check_count
 from ..core.model import Model, RegressionFit, Task
-from ..core.notes import warned
-from ..data.align import Design, Lags, align, fill_holes, listed_periods, stopped_series
-from ..data.calendar import DAYS_IN, expected_days, last_complete, last_days, period_index
-from ..data.record import Record, is_constant
+from ..data.crisis import check_crisis, conditions, crisis_weights
 
 # %% auto #0
 __all__ = ['Bridge']
 
 # %% ../../nbs/bridge/model.ipynb #b58b5940
-def usable_task(task: Task) -> tuple[Task, list[str]]:
-    """The task without the indicators that can say nothing, and a note on each."""
-    records, faults = dict(task.data.records), {}
-    stopped = stopped_series(task)
-    for name, record in records.items():
-        ordinals, values = record.transformed
-        days = last_days(ordinals, record.freq)
-        days = days[days <= task.period.asfreq("D", "end").ordinal]
-        if name == task.target:
-            continue
-        if len(days) < 8 or days[-1] - days[0] < 5 * DAYS_IN[task.period.freqstr[0]]:
-            faults[name] = "is too short"
-        elif is_constant(values[: len(days)]):
-            faults[name] = "is constant"
-        elif name in stopped:
-            faults[name] = f"stopped in {stopped[name]}"
-    if faults and len(faults) == len(records) - 1:
-        name, fault = next(iter(faults.items()))
-        raise DataError(f"Series {name!r} {fault}, and no other indicator is left. Add one, or leave it out.")
-    notes = [warned(f"Series {name!r} was left out: it {fault}.") for name, fault in faults.items()]
-    kept = {name: record for name, record in records.items() if name not in faults}
-    return replace(task, data=task.data.with_records(kept)), notes
+class Equation(NamedTuple):
+    """A regression on the complete periods, applied to today's row."""
 
-
-class _Steps(NamedTuple):
-    """One series, month by month or quarter by quarter."""
-
-    ordinals: np.ndarray
-    means: np.ndarray  # NaN in a hole
-    share: float  # of the last step that is in
-    early: np.ndarray  # each step's mean when only that share of it was in
-
-
-def _step_of(record: Record) -> str:
-    return "M" if record.freq[0] in "DW" else record.freq
-
-
-def _in_steps(record: Record) -> _Steps:
-    if record.freq[0] not in "DW":
-        return _Steps(record.grid[0], record.grid[1], 1.0, record.grid[1])
-    ordinals, values = record.transformed
-    days = last_days(ordinals, record.freq)
-    months = period_index(days, "D").asfreq("M").asi8
-    step, counts = months - months[0], np.bincount(months - months[0])
-    share = counts[-1] / (counts[-1] + len(expected_days(days, last_days(months[-1:], "M")[0])))
-    in_by_then = (np.arange(len(step)) - np.searchsorted(step, step) < counts[-1]) | (share == 1)
-    means, early = (
-        np.bincount(step, values * kept) / np.where(counts, np.bincount(step, kept), np.nan)
-        for kept in (np.ones(len(step)), in_by_then)
-    )
-    return _Steps(np.arange(months[0], months[-1] + 1), means, share, early)
-
-# %% ../../nbs/bridge/model.ipynb #39a8186c
-class _Table(NamedTuple):
-    values: np.ndarray  # (steps, series), standardised; NaN before a series starts and after it ends
-    early: np.ndarray  # the same, each step as far along as the series' last one
-    share: np.ndarray  # of each value that is known today
-    scale: np.ndarray
-    notes: list[str]
-
-
-def _table(series: dict[str, _Steps], freq: str, first: int, last: int) -> _Table:
-    steps = np.arange(first, last + 1)
-    values, early, share = np.full((3, len(steps), len(series)), np.nan)
-    scale, notes = np.ones(len(series)), []
-    for j, (name, each) in enumerate(series.items()):
-        own = each.ordinals
-        inside = (own >= first) & (own <= last)
-        if len(holes := own[np.isnan(each.means) & inside]):
-            notes.append(
-                f"Series {name!r}: filled {listed_periods(period_index(holes, freq))} by interpolation."
-            )
-        means = fill_holes(each.means)[0][inside]
-        spread, centre = means.std() or 1.0, np.median(means)
-        scale[j] = spread * robust_scale(means / spread)
-        values[own[inside] - first, j] = (means - centre) / scale[j]
-        early[own[inside] - first, j] = (fill_holes(each.early)[0][inside] - centre) / scale[j]
-        share[:, j] = np.select([steps < own[-1], steps == own[-1]], [1, each.share], 0)
-    return _Table(values, early, share, scale, notes)
-
-# %% ../../nbs/bridge/model.ipynb #ac0e494e
-def _kernels(aggregation: str, months: int, span: int) -> np.ndarray:
-    """Weights on the months, newest first, of the aggregate (row 0) and of its change (row 1)."""
-    one_period = np.convolve(np.ones(months), np.ones(months if aggregation == "triangular" else 1))
-    level = np.convolve(one_period, np.kron(np.ones(span), np.eye(months)[0])[: (span - 1) * months + 1])
-    return np.array(
-        [np.r_[level, np.zeros(months)], np.r_[level, np.zeros(months)] - np.r_[np.zeros(months), level]]
-    )
-
-# %% ../../nbs/bridge/model.ipynb #dcd64e70
-class _Stretches(NamedTuple):
-    """Indicators as (periods, steps, series): the newest step first, and the predicted period last."""
-
-    names: list[str]
-    per_period: int  # steps in one period of the target
-    full: np.ndarray
-    ragged: np.ndarray  # as completed from today's edge
-    scale: np.ndarray
-    notes: list[str]
-
-
-def _covered(task: Task, design: Design, fast: list[Record]) -> Design:
-    """The rows from the time when half of the indicators have begun."""
-    if not fast:
-        return design
-    starts = np.array(
-        [period_index(r.transformed[0][:1], r.freq).asfreq(_step_of(r))[0].start_time for r in fast]
-    )
-    rows = (design.periods - (task.span - 1)).start_time >= np.sort(starts)[(len(fast) - 1) // 2]
-    if rows.all():
-        return design
-    blocks = {name: block[rows] for name, block in design.blocks.items()}
-    design = replace(
-        design,
-        y=design.y[rows],
-        periods=design.periods[rows],
-        blocks=blocks,
-        shortest=fast[starts.argmax()].name,
-    )
-    design.require_rows(8)
-    note = f"The sample begins in {design.periods[0]}, once half of the indicators have begun."
-    return replace(design, notes=(*design.notes, note))
-
-
-def _stretches(task: Task, periods: pd.PeriodIndex, records: list[Record], freq: str) -> _Stretches:
-    per_period = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN[freq[0]])
-    ends = last_complete(last_days(np.r_[periods.asi8, task.period.ordinal], task.period.freqstr), freq)
-    series = {record.name: _in_steps(record) for record in records}
-    missing = ends[-1] - min(each.ordinals[-1] for each in series.values())
-    width = max((task.span + 2) * per_period, missing + 1) + DYNAMICS_ORDER
-    table = _table(series, freq, ends[0] - width + 1, ends[-1])
-    for name, each in series.items():
-        if each.ordinals[0] > ends[0]:
-            start = period_index(each.ordinals[:1], freq)[0]
-            table.notes.append(f"Series {name!r} starts late: it stands at its mean before {start}.")
-    windows, share = (ends - ends[0])[:, None] + np.arange(width), table.share[-width:]
-    dynamics = fit_dynamics(np.where(table.share == 1, table.values, np.nan))
-    ragged = complete_edge(np.where(share == 1, table.values[windows], table.early[windows]), share, dynamics)
-    today = np.where(np.isnan(table.values), dynamics.mean, table.values)
-    today[-width:] = ragged[-1]
-    return _Stretches(
-        list(series), per_period, today[windows][:, ::-1], ragged[:, ::-1], table.scale, table.notes
-    )
-
-# %% ../../nbs/bridge/model.ipynb #3f517e0a
-class _Equation(NamedTuple):
     point: float
+    coef: np.ndarray
     residuals: np.ndarray
     loo_residuals: np.ndarray
-    step_coefs: dict[str, np.ndarray]  # of each completed series, in its own units
-    lag_coefs: np.ndarray
-    shrunk: Shrunk
+    extra_variance: float  # from the coefficients
 
 
-def _aggregates(stretches: np.ndarray, kernels: np.ndarray) -> np.ndarray:
-    """(periods, 2 * series): every aggregate, then every change."""
-    return (kernels @ stretches[:, : kernels.shape[1]]).reshape(len(stretches), -1)
+def _shrunken(span: int, y: np.ndarray, columns: Columns, weights: np.ndarray) -> Equation:
+    scale, relative = counted_scale(columns.full, weights), np.where(columns.kinds == "change", 0.1, 1)
+    X, new = columns.full[:-1] / scale, columns.ragged[-1] / scale
+    fit = shrunk_regression(y, X, new, np.arange(len(scale)), relative, weights, span)
+    return Equation(fit.intercept + new @ fit.coef, fit.coef / scale, *fit[2:])
 
-
-def _equation(
-    y: np.ndarray, groups: list[_Stretches], lags: np.ndarray, aggregation: str, span: int
-) -> _Equation:
-    kernels = [_kernels(aggregation, group.per_period, span) for group in groups]
-    X = np.hstack([*(_aggregates(group.full, k) for group, k in zip(groups, kernels)), lags])
-    X_ragged = np.hstack([*(_aggregates(group.ragged, k) for group, k in zip(groups, kernels)), lags])
-    scale = robust_scale(X[:-1])
-    relative = [np.repeat([1, 0.1], len(group.names)) for group in groups]
-    shrunk = shrunk_regression(
-        y, X[:-1] / scale, np.arange(len(scale)), np.concatenate([*relative, np.ones(lags.shape[1])])
+# %% ../../nbs/bridge/model.ipynb #39a8186c
+def fit_bridge(model: Any, task: Task, solve: Callable[..., Equation]) -> RegressionFit:
+    """Fit `solve(y, columns, weights)` under the model's `ar`, `aggregation` and `crisis`."""
+    table = table_for(task, model.ar)
+    periods, by_period = table.design.periods, crisis_weights(task, model.crisis, table.design.periods)
+    weights = by_period.to_numpy()
+    tried = [table.columns(task, each, bool(model.crisis)) for each in table.aggregations(model.aggregation)]
+    equations = [solve(table.design.y, columns, weights) for columns in tried]
+    calm = crisis_weights(task, model.crisis, periods, series=()).to_numpy()  # or two quarters would decide
+    choice = best_aggregation((equation.loo_residuals for equation in equations), calm)
+    columns, best = tried[choice], equations[choice]
+    missed, lag_coefs = (columns.full - columns.ragged)[:-1] @ best.coef, columns.lag_coefs(best.coef)
+    usually_missed = counted_scale(missed, calm) ** 2
+    return RegressionFit(
+        model=model,
+        task=task,
+        point=float(best.point),
+        residuals=pd.Series(best.residuals + missed, periods),
+        loo_residuals=pd.Series(best.loo_residuals + missed, periods),
+        params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
+        lag_coefs=lag_coefs,
+        notes=table.notes,
+        crisis_weights=by_period,
+        extra_variance=float(best.extra_variance + usually_missed * max(conditions(task).unrest - 1, 0)),
     )
-    coef = shrunk.coef / scale
-    missed = (X - X_ragged)[:-1] @ coef
-    *by_group, lag_coefs = np.split(coef, np.cumsum([len(each) for each in relative], dtype=int))
-    step_coefs = {}
-    for group, k, each in zip(groups, kernels, by_group):
-        step_coefs |= dict(zip(group.names, (k.T @ each.reshape(2, -1) / group.scale).T))
-    point = shrunk.intercept + X_ragged[-1] @ coef
-    return _Equation(
-        point, shrunk.residuals + missed, shrunk.loo_residuals + missed, step_coefs, lag_coefs, shrunk
-    )
 
-# %% ../../nbs/bridge/model.ipynb #eb85e302
+# %% ../../nbs/bridge/model.ipynb #2852f0c0
 @dataclass(frozen=True)
 class Bridge(Model[RegressionFit]):
     """A shrunken regression on all indicators, completed and aggregated to the target's period.
@@ -220,6 +80,9 @@ class Bridge(Model[RegressionFit]):
     aggregation : str
         How months add up to the target: "triangular" suits growth rates and "average" levels. "auto" is
         triangular unless the average has 10% smaller errors.
+    crisis : str | Sequence[tuple[str, str]] | None
+        "auto" gives turbulent past periods less weight, unless today is turbulent too. Ranges such as
+        `[("2020Q1", "2021Q2")]` are left out of estimation. None counts all periods alike.
 
     Examples
     --------
@@ -232,48 +95,12 @@ class Bridge(Model[RegressionFit]):
 
     ar: int = 1
     aggregation: str = "auto"
+    crisis: str | Sequence[tuple[str, str]] | None = "auto"
 
     def check_settings(self) -> None:
         check_count("ar", self.ar)
         check_choice("aggregation", self.aggregation, ("auto", "triangular", "average"))
+        check_crisis(self.crisis)
 
     def estimate(self, task: Task) -> RegressionFit:
-        if task.period.freqstr[0] in "DW":
-            raise DataError(
-                f"A bridge needs a monthly or slower target, and {task.target!r} is not. Use MIDAS."
-            )
-        usable, notes = usable_task(task)
-        others = [record for name, record in usable.data.records.items() if name != task.target]
-        spacing = DAYS_IN[task.period.freqstr[0]]
-        fast = [
-            record for record in others if record.freq == "M" or record.spacing < min(spacing, DAYS_IN["2"])
-        ]
-        slow = usable.data.select([task.target, *(record.name for record in others if record not in fast)])
-        design = _covered(task, align(replace(task, data=slow), Lags(2), self.ar), fast)
-        design.require_rows(8)
-        groups = [
-            _stretches(task, design.periods, [record for record in fast if _step_of(record) == freq], freq)
-            for freq in dict.fromkeys(map(_step_of, fast))
-        ]
-        lags = np.hstack([np.vstack([block, design.new[name]]) for name, block in design.blocks.items()])
-        spread = np.where(lags.std(axis=0) > 0, lags.std(axis=0), 1.0)
-        lags = (lags - np.median(lags[:-1], axis=0)) / spread
-        choices = [self.aggregation]
-        if self.aggregation == "auto":
-            choices = ["triangular", "average"][: 1 + any(group.per_period > 1 for group in groups)]
-        equations = [_equation(design.y, groups, lags, each, task.span) for each in choices]
-        errors = [np.abs(equation.shrunk.loo_residuals).mean() for equation in equations]
-        best = equations[-1] if errors[-1] < 0.9 * errors[0] else equations[0]
-        sizes = np.cumsum([block.shape[1] for block in design.blocks.values()])
-        lag_coefs = dict(zip(design.blocks, np.split(best.lag_coefs / spread, sizes[:-1])))
-        lag_coefs |= best.step_coefs
-        return RegressionFit(
-            model=self,
-            task=task,
-            point=float(best.point),
-            residuals=pd.Series(best.residuals, design.periods),
-            loo_residuals=pd.Series(best.loo_residuals, design.periods),
-            params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
-            lag_coefs=lag_coefs,
-            notes=(*notes, *design.notes, *(note for group in groups for note in group.notes)),
-        )
+        return fit_bridge(self, task, partial(_shrunken, task.span))

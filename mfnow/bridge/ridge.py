@@ -5,17 +5,19 @@
 # %% ../../nbs/bridge/ridge.ipynb #6d66f3c3
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from .model import usable_task
-from .shrinkage import robust_scale, shrunk_regression
+from .shrinkage import counted_scale, shrunk_regression
+from .table import usable_task
 from ..core.errors import check_count
 from ..core.model import Model, RegressionFit, Task
 from ..data.align import align
+from ..data.crisis import check_crisis, crisis_weights, tamed
 
 # %% auto #0
 __all__ = ['RidgeMIDAS']
@@ -38,6 +40,9 @@ class RidgeMIDAS(Model[RegressionFit]):
         The number of the target's own lags, at least 1.
     periods : int
         How far back each indicator's lags reach, in the target's periods. A series gets 2 to 260 lags.
+    crisis : str | Sequence[tuple[str, str]] | None
+        "auto" gives turbulent past periods less weight, unless today is turbulent too. Ranges such as
+        `[("2020Q1", "2021Q2")]` are left out of estimation. None counts all periods alike.
 
     Examples
     --------
@@ -50,10 +55,12 @@ class RidgeMIDAS(Model[RegressionFit]):
 
     ar: int = 1
     periods: int = 3
+    crisis: str | Sequence[tuple[str, str]] | None = "auto"
 
     def check_settings(self) -> None:
         check_count("ar", self.ar)
         check_count("periods", self.periods)
+        check_crisis(self.crisis)
 
     def estimate(self, task: Task) -> RegressionFit:
         usable, notes = usable_task(task)
@@ -62,15 +69,18 @@ class RidgeMIDAS(Model[RegressionFit]):
         lags = {name: int(np.clip(round(self.periods * each), 2, 260)) for name, each in per_period.items()}
         design = align(usable, lags | {task.target: self.ar}, optional=True)
         design.require_rows(8)
-        bases, columns = {}, []
+        by_period = crisis_weights(task, self.crisis, design.periods)
+        bases, columns, weights = {}, [], by_period.to_numpy()
         for name, block in design.blocks.items():
             basis = _lag_basis(block.shape[1], per_period[name]) / (block.std() or 1.0)
-            x = (np.vstack([block, design.new[name]]) - np.median(block)) @ basis
-            scale = np.linalg.norm(robust_scale(x[:-1]))
+            x = np.vstack([block, design.new[name]])
+            x = np.apply_along_axis(tamed, 0, x) if name == task.target and self.crisis else x
+            x = (x - np.median(block)) @ basis
+            scale = np.linalg.norm(counted_scale(x, weights))
             bases[name] = basis / scale
             columns.append(x / scale)
         X, groups = np.hstack(columns), np.repeat(range(len(columns)), [x.shape[1] for x in columns])
-        shrunk = shrunk_regression(design.y, X[:-1], groups, np.ones(len(groups)))
+        shrunk = shrunk_regression(design.y, X[:-1], X[-1], groups, np.ones(len(groups)), weights, task.span)
         lag_coefs = {name: basis @ shrunk.coef[groups == j] for j, (name, basis) in enumerate(bases.items())}
         return RegressionFit(
             model=self,
@@ -81,4 +91,6 @@ class RidgeMIDAS(Model[RegressionFit]):
             params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
             lag_coefs=lag_coefs,
             notes=(*notes, *design.notes),
+            crisis_weights=by_period,
+            extra_variance=shrunk.extra_variance,
         )

@@ -19,19 +19,35 @@ class _Posterior(NamedTuple):
     mean: np.ndarray
     variance: np.ndarray
     leverage: np.ndarray
+    new_variance: float  # x' Sigma x for the row to predict from
 
 
-def _ridge(X: np.ndarray, y: np.ndarray, prior: np.ndarray, noise: np.ndarray) -> _Posterior:
-    """The posterior under a prior variance for each coefficient and a noise variance for each row."""
-    whitened = X / np.sqrt(noise)[:, None]
-    root = dtrtri(cholesky(whitened.T @ whitened + np.diag(1 / prior), check_finite=False))[0]
-    rotated = whitened @ root
+def _inverse_root(matrix: np.ndarray) -> np.ndarray:
+    return dtrtri(cholesky(matrix, check_finite=False))[0]
+
+
+def _tall(X: np.ndarray, y: np.ndarray, prior: np.ndarray, new: np.ndarray) -> _Posterior:
+    root = _inverse_root(X.T @ X + np.diag(1 / prior))
+    rotated = X @ root
     return _Posterior(
-        root @ (rotated.T @ (y / np.sqrt(noise))), (root**2).sum(axis=1), (rotated**2).sum(axis=1)
+        root @ (rotated.T @ y), (root**2).sum(axis=1), (rotated**2).sum(axis=1), ((new @ root) ** 2).sum()
     )
 
-# %% ../../nbs/bridge/shrinkage.ipynb #64e738e9
-_POOLING, _TAIL, _EXTREME, _DRIFT, _SWEEPS = 6.0, 8.0, 4.0, 1e-3, 12
+
+def _wide(X: np.ndarray, y: np.ndarray, prior: np.ndarray, new: np.ndarray) -> _Posterior:
+    root = _inverse_root(X * prior @ X.T + np.eye(len(y)))
+    rotated = root.T @ X * prior
+    variance, new_variance = prior - (rotated**2).sum(axis=0), prior @ new**2 - ((rotated @ new) ** 2).sum()
+    return _Posterior(rotated.T @ (y @ root), variance, 1 - (root**2).sum(axis=1), new_variance)
+
+
+def _ridge(X: np.ndarray, y: np.ndarray, prior: np.ndarray, noise: np.ndarray, new: np.ndarray) -> _Posterior:
+    """The posterior under a prior variance for each coefficient and a noise variance for each row."""
+    solve = _wide if X.shape[1] > 1.5 * len(y) else _tall
+    return solve(X / np.sqrt(noise)[:, None], y / np.sqrt(noise), prior, new)
+
+# %% ../../nbs/bridge/shrinkage.ipynb #a601df48
+_POOLING, _TAIL, _EXTREME, _DRIFT, _SWEEPS = 12.0, 8.0, 4.0, 5e-3, 6
 _FREQUENCIES = (np.arange(6) + 0.5) * np.pi
 
 
@@ -42,32 +58,47 @@ def robust_scale(values: np.ndarray) -> np.ndarray:
     return np.where(scale > 1e-9, scale, np.maximum(values.std(axis=0), 1e-9))
 
 
+def counted_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """`robust_scale` of the rows that count for more than half. Rows beyond the weights are ignored."""
+    return robust_scale(values[: len(weights)][weights > weights.max() / 2])
+
+
 class Shrunk(NamedTuple):
     intercept: float  # at the end of the sample
     coef: np.ndarray
     residuals: np.ndarray
     loo_residuals: np.ndarray
+    extra_variance: float
 
 
-def shrunk_regression(y: np.ndarray, X: np.ndarray, groups: np.ndarray, relative: np.ndarray) -> Shrunk:
+def shrunk_regression(
+    y: np.ndarray,
+    X: np.ndarray,
+    new: np.ndarray,
+    groups: np.ndarray,
+    relative: np.ndarray,
+    weights: np.ndarray,
+    span: int = 1,
+) -> Shrunk:
     """Regress `y` on standardised columns, whose prior variances are `relative` times their group's."""
-    T, k = X.shape
-    centre, spread = np.median(y), y.std()
-    scale = spread * float(robust_scale(y / spread))
-    z = (y - centre) / scale
+    (T, k), counted = X.shape, y[weights > weights.max() / 2]
+    centre, spread = np.median(counted), counted.std() or y.std()
+    scale = spread * float(robust_scale(counted / spread))
+    z, weights = (y - centre) / scale, np.maximum(weights, 1e-100)
     design = np.column_stack([X, np.ones(T), np.cos(np.outer(np.arange(1, T + 1) / T, _FREQUENCIES))])
+    new, drift = np.r_[new, 1, 0 * _FREQUENCIES], 2 * _DRIFT / span**2 * T / _FREQUENCIES**2
     extremity = np.maximum((X**2).mean(axis=1) / _EXTREME, 1)
     common = 0.3 / (groups.max() + 1)
     v, sigma2, w = np.full(groups.max() + 1, common), 0.5, 1 / np.maximum(z**2 / 9 / extremity, 1)
     for _ in range(_SWEEPS):
-        prior = np.r_[v[groups] * relative, 10.0, 2 * _DRIFT * sigma2 * T / _FREQUENCIES**2]
-        noise = sigma2 * extremity / w
-        b, variance, leverage = _ridge(design, z, prior, noise)
-        e = z - design @ b
+        prior, noise = np.r_[v[groups] * relative, 10.0, drift * sigma2], sigma2 * extremity / w
+        b, variance, leverage, new_variance = _ridge(design, z, prior, noise / weights, new)
+        e, usual = z - design @ b, leverage @ noise / weights.sum()
         determined = np.bincount(groups, np.maximum(1 - variance / prior, 1e-12)[:k])
         squares = np.bincount(groups, b[:k] ** 2 / relative)
         common = max(common * (squares / v).sum() / determined.sum(), 1e-3 / len(v))
         v = (squares + _POOLING * common) / (determined + _POOLING)
-        sigma2 = max((w * e**2 / extremity).sum() / (T - leverage.sum()), 1e-8)
+        sigma2 = max((weights * w * e**2 / extremity).sum() / (weights @ (1 - leverage)), 1e-8)
         w = (_TAIL + 1) / (_TAIL + (e**2 + leverage * noise) / extremity / sigma2)
-    return Shrunk(centre + scale * b[k], scale * b[:k], scale * e, scale * leave_one_out(e, leverage))
+    extra = scale**2 * max(new_variance - usual, 0)
+    return Shrunk(centre + scale * b[k], scale * b[:k], scale * e, scale * leave_one_out(e, leverage), extra)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.model import chances
 from ..core.recursion import Recursion
 
 # %% ../../nbs/combine/bootstrap.ipynb #faa0336f
@@ -62,9 +63,10 @@ def drawable_blocks(complete: np.ndarray, last_usable: np.ndarray, steps: int) -
 
 
 def draw_rows(
-    blocks: np.ndarray, independent_steps: bool, rng: np.random.Generator, n_draws: int
+    blocks: np.ndarray, counts: np.ndarray, independent_steps: bool, rng: np.random.Generator, n_draws: int
 ) -> np.ndarray:
-    """Random dates for each step of each draw: whole blocks, or each step by itself."""
+    """Random dates for each step of each draw, as likely as their `counts`: whole blocks, or step by step."""
     if independent_steps:
-        return rng.choice(np.unique(blocks), size=(len(blocks), n_draws))
-    return blocks[:, rng.integers(blocks.shape[1], size=n_draws)]
+        dates = np.unique(blocks)
+        return rng.choice(dates, size=(len(blocks), n_draws), p=chances(counts[dates]))
+    return blocks[:, rng.choice(blocks.shape[1], size=n_draws, p=chances(counts[blocks].min(axis=0)))]

@@ -15,12 +15,14 @@ import pandas as pd
 
 from .bootstrap import Members, combined_draws, draw_rows, drawable_blocks, simulate_members
 from .volatility import filtered_scale
-from .weights import WEIGHT_RULES, weigh
+from .weights import WEIGHT_RULES, adapted, weigh
+from .widening import excess_disagreement, rescaled, widening
 from ..core.errors import DataError, DataWarning, check_choice, check_count
-from ..core.model import Fit, Model, Task, named_models
+from ..core.model import Fit, Model, Task, chances, named_models
 from ..core.notes import held_warnings, tidy_notes, warned
 from ..core.plotting import BLUE, GREY, house_axes, inert_text
 from ..data.calendar import period_index
+from ..data.crisis import FADING, check_crisis, conditions, crisis_weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,6 +65,7 @@ class _Bootstrap(NamedTuple):
     members: Members
     blocks: np.ndarray  # (steps, blocks): the rows that may be drawn
     order: np.ndarray  # where each model stands in `members`, which lists the direct ones first
+    counts: np.ndarray  # for each date, the crisis weight of a row that ends there
 
 
 def _shared_blocks(fits: Mapping[str, Fit], errors: Sequence[np.ndarray], steps: int) -> np.ndarray:
@@ -88,12 +91,16 @@ def _assemble(
     errors: Sequence[np.ndarray],
     weights: np.ndarray,
     blocks: np.ndarray,
+    counts: np.ndarray,
     centre: bool = True,
 ) -> _Bootstrap:
     direct = [i for i, fit in enumerate(fits) if fit.recursion is None]
     recursions = {i: fit.recursion for i, fit in enumerate(fits) if fit.recursion is not None}
     drawn = [blocks[-1] if i in direct else np.unique(blocks) for i in range(len(fits))]
-    centred = [each - centre * each[rows].mean(axis=0) for each, rows in zip(errors, drawn)]
+    means = [
+        np.average(each[rows], axis=0, weights=chances(counts[rows])) for each, rows in zip(errors, drawn)
+    ]
+    centred = [each - centre * mean for each, mean in zip(errors, means)]
     members = Members(
         direct_points=np.array([fits[i].point for i in direct]),
         direct_errors=np.hstack([errors[0][:, :0], *(centred[i] for i in direct)]),
@@ -102,7 +109,7 @@ def _assemble(
         shocks=[centred[i] for i in recursions],
         iterated_weights=weights[list(recursions)],
     )
-    return _Bootstrap(members, blocks, np.argsort([*direct, *recursions]))
+    return _Bootstrap(members, blocks, np.argsort([*direct, *recursions]), counts)
 
 
 def _horizon_errors(fit: Fit, errors: np.ndarray, blocks: np.ndarray) -> np.ndarray:
@@ -120,15 +127,6 @@ def _without_shocks(bootstrap: _Bootstrap, span: int) -> np.ndarray:
         shocks=[np.zeros_like(each) for each in members.shocks],
     )
     return simulate_members(calm, bootstrap.blocks[:, :1], span)[bootstrap.order, 0]
-
-# %% ../../nbs/combine/combination.ipynb #ca9b1785
-def _scale_ratios(errors: np.ndarray, steps: int, scale_of: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    scale = np.asarray(scale_of(errors), dtype=float)
-    if scale.shape != (len(errors) + 1,) or not (np.isfinite(scale) & (scale > 0)).all():
-        raise DataError(
-            "A volatility function must return one positive scale per error, and one for the next."
-        )
-    return scale[-1] / scale[np.maximum(np.arange(len(errors)) - (steps - 1), 0)]
 
 # %% ../../nbs/combine/combination.ipynb #4ada2bac
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -156,12 +154,13 @@ class CombinationFit(Fit):
     _scaled_errors: np.ndarray | None
 
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        if self._scaled_errors is not None:
-            return self.point + rng.choice(self._scaled_errors - self._scaled_errors.mean(), n_draws)
-        members, blocks, _ = self.bootstrap
-        return combined_draws(
-            members, draw_rows(blocks, not len(members.direct_points), rng, n_draws), self.task.span
-        )
+        members, blocks, _, counts = self.bootstrap
+        if self._scaled_errors is None:
+            rows = draw_rows(blocks, counts, not len(members.direct_points), rng, n_draws)
+            return combined_draws(members, rows, self.task.span)
+        p = chances(counts[blocks].min(axis=0))
+        errors = self._scaled_errors - np.average(self._scaled_errors, weights=p)
+        return self.point + rng.choice(errors, n_draws, p=p)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Each member's forecast, sized by its weight, around the combined one.
@@ -236,7 +235,8 @@ def _fit_members(model: Combination, task: Task) -> tuple[dict[str, Fit], tuple[
             if not model.skip_failures:
                 raise
             failures[name] = error
-    if not fits:
+    blind = len(task.data.names) > 1 and all(set(fit.used_series()) == {task.target} for fit in fits.values())
+    if not fits or (blind and model.in_crisis in failures):  # or a mean would pass for a nowcast
         raise next(iter(failures.values()))
     notes = [warned(f"Member {name!r} was left out. {error}") for name, error in failures.items()]
     for message in tidy_notes(_attributed(warnings_of)):
@@ -244,43 +244,66 @@ def _fit_members(model: Combination, task: Task) -> tuple[dict[str, Fit], tuple[
     return fits, (*notes, *_attributed({name: fit.notes for name, fit in fits.items()}))
 
 # %% ../../nbs/combine/combination.ipynb #4db2c811
+def _plain_weights(model: Combination, task: Task, names: list[str], record: np.ndarray) -> np.ndarray:
+    if isinstance(model.weights, str):
+        return weigh(model.weights, record, task.steps, model.discount)
+    everyone = list(named_models(model.models))
+    given = dict(zip(everyone, _given_weights(model.weights, everyone)))
+    return _given_weights([given[name] for name in names], names)
+
+
 def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> CombinationFit:
     """Weigh fitted members and prepare their bootstrap."""
-    target = task.data.record(task.target)
-    dates, drawn = period_index(target.grid[0], target.freq), dict(fits)
-    for name, fit in fits.items() if model.residuals == "out_of_sample" else []:
-        past = _out_of_sample_errors(fit.model, task, model.holdout)
-        drawn[name] = Fit(model=fit.model, task=task, point=fit.point, residuals=past)
-    errors = [_past_errors(fit, dates, model.residuals == "loo") for fit in drawn.values()]
-    blocks = _shared_blocks(drawn, errors, task.steps)
-    if isinstance(model.weights, str):
-        record = np.column_stack([_horizon_errors(*member, blocks) for member in zip(drawn.values(), errors)])
-        weights = weigh(model.weights, record, task.steps, model.discount)
-    else:
-        names = list(named_models(model.models))
-        given = dict(zip(names, _given_weights(model.weights, names)))
-        weights = _given_weights([given[name] for name in fits], list(fits))
-    bootstrap = _assemble(list(drawn.values()), errors, weights, blocks)
+    target, names = task.data.record(task.target), list(fits)
+    dates, drawn = period_index(target.grid[0], target.freq), list(fits.values())
+    if model.residuals == "out_of_sample":
+        past = (_out_of_sample_errors(fit.model, task, model.holdout) for fit in fits.values())
+        drawn = [Fit(model=f.model, task=task, point=f.point, residuals=e) for f, e in zip(drawn, past)]
+    errors = [_past_errors(fit, dates, model.residuals == "loo") for fit in drawn]
+    blocks = _shared_blocks(dict(zip(names, drawn)), errors, task.steps)
+    record = np.column_stack([_horizon_errors(*member, blocks) for member in zip(drawn, errors)])
+
+    read = sorted({name for fit in fits.values() for name in fit.used_series()})
+    span = task.span if any(fit.recursion is None for fit in drawn) else 1
+    counted = crisis_weights(task, model.crisis, dates[blocks[-1]], read, max(span, len(blocks)))
+    weights = plain = _plain_weights(model, task, names, record * np.sqrt(counted.to_numpy())[:, None])
+    if model.adapt:
+        weights = adapted(weights, record, counted.to_numpy())
+    if model.crisis == "auto" and model.in_crisis in names:
+        alarm = conditions(task, read).alarm
+        weights = (1 - alarm) * weights + alarm * (np.array(names) == model.in_crisis)
+
+    counts = crisis_weights(task, model.crisis, dates, () if model.volatility else read, span).to_numpy()
+    bootstrap = _assemble(drawn, errors, weights, blocks, counts)
     means = _without_shocks(bootstrap, task.span)
     point = float(weights @ means)
-    uncentred = _assemble(list(drawn.values()), errors, weights, blocks, centre=False).members
+    uncentred = _assemble(drawn, errors, weights, blocks, counts, centre=False).members
     residuals = combined_draws(uncentred, blocks, task.span) - point
-    scaled = None
+    scaled, extra = None, float(weights @ np.sqrt([fit.extra_variance for fit in fits.values()])) ** 2
     if model.volatility:
+        extra += excess_disagreement(means - point, record - residuals[:, None], plain, counts[blocks[-1]])
         scale_of = model.volatility if callable(model.volatility) else filtered_scale
-        scaled = residuals * _scale_ratios(residuals, task.steps, scale_of)
+        scaled = rescaled(residuals, task.steps, scale_of)
+        scaled *= widening(residuals, scaled, _aftermath(task) if model.crisis == "auto" else 0.0, extra)
     return CombinationFit(
         model=model,
         task=task,
         point=point,
-        residuals=pd.Series(residuals, dates[blocks[-1]]),
-        params=pd.Series(weights, list(fits)),
+        residuals=pd.Series(residuals, counted.index),
+        params=pd.Series(weights, names),
         converged=all(fit.converged for fit in fits.values()),
+        crisis_weights=counted,
+        extra_variance=extra,
         members=fits,
         _means=means,
         bootstrap=bootstrap,
         _scaled_errors=scaled,
     )
+
+
+def _aftermath(task: Task) -> float:
+    """What is left of the target's turbulence, on average over the periods predicted."""
+    return float(conditions(task).turbulence[-1] * np.mean(FADING ** (task.steps - np.arange(task.span))))
 
 # %% ../../nbs/combine/combination.ipynb #a273e76a
 @dataclass(frozen=True)
@@ -298,8 +321,8 @@ class Combination(Model[CombinationFit]):
         The past errors behind the weights and intervals: "in_sample", "loo" (each period left out, for
         members that offer it), or "out_of_sample" (refits on what was known then).
     volatility : bool | Callable[[ndarray], ndarray]
-        True scales past errors to today's volatility. A function takes the n errors and returns n + 1 scales,
-        each from the errors before it.
+        True scales past errors to today's volatility, and widens them when the indicators are wild or the
+        members disagree. A function takes the n errors and returns n + 1 scales, each from those before it.
     discount : float
         For "discounted_mse", what an error counts against one a period later.
     holdout : int
@@ -309,6 +332,14 @@ class Combination(Model[CombinationFit]):
     find_seasons : bool
         Whether plainly seasonal series are adjusted for all the members, as if the panel said
         `seasonal="auto"`. They also are if a member asks for it, as the default model does.
+    crisis : str | Sequence[tuple[str, str]] | None
+        Which past errors count for the weights and intervals. "auto" gives turbulent periods less weight,
+        ranges such as `[("2020Q1", "2021Q2")]` are left out, and None counts all alike. Each member is
+        estimated under its own setting.
+    adapt : bool
+        Whether the weights are tilted toward the members whose errors have lately been small.
+    in_crisis : str | None
+        The member that takes over as the indicators become extreme, under `crisis="auto"`.
 
     Examples
     --------
@@ -327,6 +358,9 @@ class Combination(Model[CombinationFit]):
     holdout: int = 40
     skip_failures: bool = False
     find_seasons: bool = False
+    crisis: str | Sequence[tuple[str, str]] | None = "auto"
+    adapt: bool = False
+    in_crisis: str | None = None
 
     def finds_seasons(self) -> bool:
         """Internal: this setting, or that of a member."""
@@ -341,6 +375,9 @@ class Combination(Model[CombinationFit]):
             _given_weights(self.weights, names)
         check_choice("residuals", self.residuals, ("in_sample", "loo", "out_of_sample"))
         check_count("holdout", self.holdout, minimum=8)
+        check_crisis(self.crisis)
+        if self.in_crisis is not None:
+            check_choice("member", self.in_crisis, names)
         if not 0 < self.discount <= 1:
             raise DataError(f"discount must be above 0 and at most 1, not {self.discount!r}.")
         if not (isinstance(self.volatility, bool) or callable(self.volatility)):

@@ -34,3 +34,13 @@ def weigh(rule: str, errors: np.ndarray, horizon: int, discount: float) -> np.nd
     if rule == "epa":
         return _equal_ability(errors, horizon)
     return _inverse_mse(errors, discount if rule == "discounted_mse" else 1.0)
+
+# %% ../../nbs/combine/weights.ipynb #9c443db8
+_HALF_LIFE, _POWER = 8, 2
+
+
+def adapted(weights: np.ndarray, errors: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """`weights`, tilted toward the columns of `errors` that were lately small. `counts` weighs the rows."""
+    sizes = (counts * 0.5 ** (np.arange(len(errors))[::-1] / _HALF_LIFE)) @ np.abs(errors)
+    tilted = weights / np.maximum(sizes / (sizes.max() or 1.0), 1e-12) ** _POWER
+    return tilted / tilted.sum()

@@ -54,7 +54,7 @@ def tamed(values: np.ndarray) -> np.ndarray:
     return values - surprises + np.clip(surprises, -3 * spread, 3 * spread)
 
 # %% ../../nbs/data/crisis.ipynb #4e28a251
-FADING = 0.7  # a surprise of 15 standard deviations takes two years of quarters to pass
+FADING = 0.5  # a surprise of 16 standard deviations takes four periods to pass
 
 
 def _turbulence(squares: np.ndarray) -> np.ndarray:
