@@ -160,6 +160,7 @@ website:
           - nbs/evaluate/backtest.ipynb
           - nbs/evaluate/results.ipynb
           - nbs/evaluate/schedule.ipynb
+          - nbs/evaluate/outcomes.ipynb
           - nbs/evaluate/scores.ipynb
           - nbs/evaluate/comparisons.ipynb
           - nbs/evaluate/coverage.ipynb

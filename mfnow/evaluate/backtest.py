@@ -24,9 +24,11 @@ from ..core.errors import DataError, DataWarning, check_choice, check_count
 from ..core.files import FileName
 from ..core.model import Model, Seed, check_panel, named_models
 from ..data.panel import Panel
+from ..data.units import CALENDAR_YEARS
 from .checkpoints import open_journal
 from .comparisons import check_level, finite_array
 from .fingerprint import make_fingerprint, without_addresses
+from .outcomes import scored_forecast, scored_panel
 from .results import Backtest
 from .schedule import Origin, known_at, make_schedule, missing_delay_notes
 from .scores import outcome_rank, percent_label, sorted_crps
@@ -75,6 +77,7 @@ class _Job(NamedTuple):
     seed: int
     levels: tuple[float, ...]
     n_draws: int | None
+    scored_in: str | None
 
 
 def _predict(job: _Job, model: Model, known: Panel, origin: Origin) -> dict[str, Any]:
@@ -83,6 +86,7 @@ def _predict(job: _Job, model: Model, known: Panel, origin: Origin) -> dict[str,
         known = known.with_records(withheld.records)
     fit, seed = model.fit(known, job.target, origin.period, job.span), _seed_for(job.seed, origin)
     forecast = fit.forecast(seed) if job.n_draws is None else fit.forecast(seed, job.n_draws)
+    forecast = forecast if job.scored_in is None else scored_forecast(forecast, job.scored_in)
     draws = np.sort(finite_array("The forecast's draws", forecast.draws))
     bounds = np.quantile(draws, [(1 + side * level) / 2 for level in job.levels for side in (-1, 1)])
     errors = draws - origin.actual
@@ -210,7 +214,7 @@ def _make_job(
         check_count("window, a number of the target's periods,", window, minimum=3)
     if n_draws is not None:
         check_count("n_draws", n_draws)
-    return _Job(data, target, int(span), window and int(window), int(seed), _as_levels(levels), n_draws)
+    return _Job(data, target, int(span), window and int(window), int(seed), _as_levels(levels), n_draws, None)
 
 
 def _header(
@@ -221,6 +225,7 @@ def _header(
         "models": {name: without_addresses(model) for name, model in models.items()},
         **{name: getattr(job, name) for name in ("target", "span", "window", "seed", "levels")},
         **{"unit": unit, "release": release, "notes": notes, "credits": job.data.credits},
+        "scored_in": job.scored_in,
     }
 
 
@@ -257,6 +262,7 @@ def backtest(
     n_draws: int | None = None,
     checkpoint: FileName | None = None,
     progress: bool | None = None,
+    scored_in: str | None = None,
 ) -> Backtest:
     """Predict each period of `target` from `start` to `end` with what was known at each of the `offsets`.
 
@@ -296,6 +302,9 @@ def backtest(
         while another backtest writes to it.
     progress : bool, optional
         Show a bar; by default only in a terminal or a notebook.
+    scored_in : str, optional
+        The unit of the forecasts and outcomes, such as "saar" or "yoy": see `Forecast.to`. "yearly" scores
+        each calendar year's growth, with offsets from the year's end. By default, the target's transform.
 
     Returns
     -------
@@ -315,12 +324,15 @@ def backtest(
     check_choice("unit", unit, ("days", "periods"))
     check_choice("release", release, ("latest", "first"))
     _check_workers(n_jobs)
-    origins, notes = make_schedule(data, target, start, end, as_offsets(offsets), unit, job.span, release)
+    job, outcomes = job._replace(scored_in=scored_in), scored_panel(data, target, scored_in, job.span)
+    when = start, end, as_offsets(offsets), unit, job.span, release
+    origins, notes = make_schedule(outcomes, target, *when, year_ends=scored_in == CALENDAR_YEARS)
     header = _header(job, named, unit, release, [*map(str, missing_delay_notes(data)), *notes])
     journal: Any = nullcontext(([], None))
     if checkpoint is not None:
         dates = sorted((origin.period.ordinal, origin.offset) for origin in origins)
-        fingerprint = make_fingerprint(data, named, [job[1:], unit, release, dates])
+        settings = job[1:] if scored_in else job[1:-1]  # as hashed in checkpoints that have no `scored_in`
+        fingerprint = make_fingerprint(data, named, [settings, unit, release, dates])
         journal = open_journal(checkpoint, header, fingerprint, partial(_remake, job, named, origins))
     with journal as (finished, record):
         result = Backtest.from_rows(header, _run(job, named, origins, finished, record, n_jobs, progress))

@@ -132,8 +132,12 @@ def _trouble(test: Backtest) -> list[str]:
     return notes
 
 
+def _subject(test: Backtest) -> str:
+    return test.target if test.scored_in is None else f"{test.target} ({test.scored_in})"
+
+
 def _summarise(test: Backtest) -> Summary:
-    title, periods = f"Backtest of {test.target}", test.forecasts["period"]
+    title, periods = f"Backtest of {_subject(test)}", test.forecasts["period"]
     if periods.empty:
         return Summary(title, notes=("No forecast is finished yet.",))
     facts = {
@@ -206,6 +210,8 @@ class Backtest:
         The sources of the data.
     notes : tuple[str, ...]
         What was filled in, left out or looked wrong.
+    scored_in : str | None
+        The unit of the forecasts and outcomes, if not that of the target's transform.
 
     Examples
     --------
@@ -230,6 +236,7 @@ class Backtest:
     levels: tuple[float, ...]
     notes: tuple[str, ...]
     credits: str
+    scored_in: str | None = None
 
     @property
     def offsets(self) -> list[int]:
@@ -281,7 +288,12 @@ class Backtest:
     @classmethod
     def from_rows(cls, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Self:
         """Internal: a result from the header and rows of its file."""
-        stored = {**header, "levels": tuple(header["levels"]), "notes": tuple(header["notes"])}
+        stored = {
+            "scored_in": None,
+            **header,
+            "levels": tuple(header["levels"]),
+            "notes": tuple(header["notes"]),
+        }
         stored["forecasts"] = rows_to_frame(header, rows)
         return cls(**{each.name: stored[each.name] for each in fields(cls)})
 
@@ -440,7 +452,7 @@ class Backtest:
             The axes drawn on.
         """
         rows, title = _one_track(self, model, offset)
-        return draw_forecasts(rows, self.levels, f"{self.target}: {title}", house_axes(ax))
+        return draw_forecasts(rows, self.levels, f"{_subject(self)}: {title}", house_axes(ax))
 
     def plot_errors(self, ax: Axes | None = None, *, score: str = "rmse", log: bool = False) -> Axes:
         """Each model's `score` by the days left until the outcome's release.

@@ -133,6 +133,7 @@ def make_schedule(
     unit: str,
     span: int,
     release: str,
+    year_ends: bool = False,
 ) -> tuple[list[Origin], list[str]]:
     """The origins in order of time, and notes on the rules that applied."""
     record = data.record(target)
@@ -145,6 +146,7 @@ def make_schedule(
     if not len(ordinals):
         raise DataError(f"Series {target!r} is empty on the panel's date. Use a later panel.")
     wanted = ordinals[periods_between(ordinals, record.freq, start, end)]
+    wanted = wanted[np.isin(wanted, record.transformed[0])] if year_ends else wanted
     wanted = wanted[len(wanted) // 2 :] if start is None else wanted
     outcomes = {ordinal: _outcome(record, ordinal, span, release) for ordinal in wanted.tolist()}
     missing = [ordinal for ordinal, actual in outcomes.items() if np.isnan(actual)]

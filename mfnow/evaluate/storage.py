@@ -110,6 +110,7 @@ def _check_types(entry: Mapping[str, Any], kinds: Mapping[str, Any]) -> None:
 
 def _check_header(header: Mapping[str, Any]) -> None:
     _check_types(header, _HEADER | ({"fingerprint": dict} if "fingerprint" in header else {"rows": int}))
+    _check_types({"scored_in": None, **header}, {"scored_in": str | None})
     canonical_frequency(header["target"], header["frequency"])
     if not all(isinstance(level, float) for level in header["levels"]):
         raise ValueError("no valid 'levels'")
