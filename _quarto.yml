@@ -48,6 +48,8 @@ website:
           - nbs/data/panel.ipynb
           - nbs/data/task.ipynb
           - nbs/data/align.ipynb
+          - nbs/data/crisis.ipynb
+          - nbs/data/drift.ipynb
           - nbs/data/calendar.ipynb
           - nbs/data/transforms.ipynb
           - nbs/data/stationarity.ipynb
@@ -74,6 +76,7 @@ website:
         contents:
           - nbs/baselines/autoregressions.ipynb
           - nbs/baselines/har.ipynb
+          - nbs/baselines/local.ipynb
           - nbs/baselines/systems.ipynb
       - section: Classical MIDAS
         contents:
@@ -87,8 +90,10 @@ website:
         contents:
           - nbs/bridge/shrinkage.ipynb
           - nbs/bridge/edge.ipynb
+          - nbs/bridge/table.ipynb
           - nbs/bridge/model.ipynb
           - nbs/bridge/ridge.ipynb
+          - nbs/bridge/index.ipynb
       - section: Bayesian MIDAS
         contents:
           - nbs/bayes/basis.ipynb
@@ -149,6 +154,7 @@ website:
           - nbs/combine/bootstrap.ipynb
           - nbs/combine/weights.ipynb
           - nbs/combine/volatility.ipynb
+          - nbs/combine/widening.ipynb
           - nbs/combine/combination.ipynb
       - section: Paths, units and scenarios
         contents:
@@ -225,6 +231,7 @@ website:
         contents:
           - nbs/core/compilation.ipynb
           - nbs/core/linalg.ipynb
+          - nbs/core/level.ipynb
           - nbs/core/significance.ipynb
           - nbs/core/diagnostics.ipynb
           - nbs/core/summary.ipynb

@@ -12,12 +12,13 @@ from functools import partial
 import numpy as np
 
 from .model import Equation, fit_bridge
+from .shrinkage import counted_scale
 from .table import Columns
 from ..core.errors import check_choice, check_count
 from ..core.level import local_level
 from ..core.linalg import fit_least_squares
 from ..core.model import Model, RegressionFit, Task
-from ..data.crisis import EXTREME, centre_and_spread, check_crisis, conditions
+from ..data.crisis import check_crisis, conditions
 
 # %% auto #0
 __all__ = ['IndexBridge']
@@ -25,7 +26,7 @@ __all__ = ['IndexBridge']
 # %% ../../nbs/bridge/index.ipynb #bd788ba2
 def _index_weights(y: np.ndarray, X: np.ndarray, weights: np.ndarray, limit: float) -> np.ndarray:
     both = np.column_stack([y, X])
-    centre, spread = centre_and_spread(both[weights > 0])
+    centre, spread = np.median(both[weights > 0], axis=0), counted_scale(both, weights)
     z, share = np.clip((both - centre) / spread, -limit, limit), weights / weights.sum()
     z -= share @ z
     deviations = np.sqrt(share @ z**2) + 1e-12
@@ -33,14 +34,14 @@ def _index_weights(y: np.ndarray, X: np.ndarray, weights: np.ndarray, limit: flo
     return r * np.abs(r) / (deviations * spread)[1:]
 
 # %% ../../nbs/bridge/index.ipynb #4f9d2921
-_HALF_LIFE = 8  # periods
-_WIDEST_CUT = 100  # times the calm limit, which no crisis reaches
+_HALF_LIFE = 6  # periods
+_CALM_CUT, _WIDEST_CUT = 3, 300  # standard deviations; no crisis reaches the second
 
 
 def _on_index(task: Task, alarm: float, y: np.ndarray, columns: Columns, weights: np.ndarray) -> Equation:
     own, indexed = columns.kinds == "own", np.isin(columns.kinds, ["aggregate", "newest"])
     mix = np.zeros((len(own), 1 + own.sum()))  # from the columns to the index and the own lags
-    limit = EXTREME * (1 + _WIDEST_CUT * alarm)
+    limit = _CALM_CUT + _WIDEST_CUT * alarm
     mix[indexed, 0], mix[own, 1:] = (
         _index_weights(y, columns.full[:-1, indexed], weights, limit),
         np.eye(own.sum()),

@@ -16,13 +16,13 @@ import pandas as pd
 from .bootstrap import Members, combined_draws, draw_rows, drawable_blocks, simulate_members
 from .volatility import filtered_scale
 from .weights import WEIGHT_RULES, adapted, weigh
-from .widening import excess_disagreement, rescaled, widening
+from .widening import aftermath, excess_disagreement, rescaled, widening
 from ..core.errors import DataError, DataWarning, check_choice, check_count
 from ..core.model import Fit, Model, Task, chances, named_models
 from ..core.notes import held_warnings, tidy_notes, warned
 from ..core.plotting import BLUE, GREY, house_axes, inert_text
 from ..data.calendar import period_index
-from ..data.crisis import FADING, check_crisis, conditions, crisis_weights
+from ..data.crisis import check_crisis, conditions, crisis_weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -283,8 +283,8 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
     if model.volatility:
         extra += excess_disagreement(means - point, record - residuals[:, None], plain, counts[blocks[-1]])
         scale_of = model.volatility if callable(model.volatility) else filtered_scale
-        scaled = rescaled(residuals, task.steps, scale_of)
-        scaled *= widening(residuals, scaled, _aftermath(task) if model.crisis == "auto" else 0.0, extra)
+        scaled = rescaled(residuals, counts[blocks[-1]], task.steps, scale_of)
+        scaled *= widening(residuals, scaled, aftermath(task) if model.crisis == "auto" else 0.0, extra)
     return CombinationFit(
         model=model,
         task=task,
@@ -299,11 +299,6 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
         bootstrap=bootstrap,
         _scaled_errors=scaled,
     )
-
-
-def _aftermath(task: Task) -> float:
-    """What is left of the target's turbulence, on average over the periods predicted."""
-    return float(conditions(task).turbulence[-1] * np.mean(FADING ** (task.steps - np.arange(task.span))))
 
 # %% ../../nbs/combine/combination.ipynb #a273e76a
 @dataclass(frozen=True)

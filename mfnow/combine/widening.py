@@ -12,7 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.errors import DataError
 from ..core.linalg import fit_least_squares
-from ..data.crisis import EXTREME, tamed
+from ..core.model import Task
+from ..data.crisis import FADING, conditions, tamed
 
 # %% auto #0
 __all__ = []
@@ -30,9 +31,17 @@ def _one_step_surprises(errors: np.ndarray, steps: int) -> np.ndarray:
     return errors - lags @ fit_least_squares(lags, calm).coef
 
 
-def rescaled(errors: np.ndarray, steps: int, scale_of: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """Past errors `steps` ahead, brought to today's volatility."""
-    scale = np.asarray(scale_of(_one_step_surprises(errors, steps)), dtype=float)
+def _robust_variance(errors: np.ndarray) -> float:
+    return float((1.4826 * np.median(np.abs(errors))) ** 2 or np.mean(errors**2))
+
+
+def rescaled(
+    errors: np.ndarray, counts: np.ndarray, steps: int, scale_of: Callable[[np.ndarray], np.ndarray]
+) -> np.ndarray:
+    """Past errors `steps` ahead, brought to today's volatility. `counts` are their crisis weights."""
+    surprises = _one_step_surprises(errors, steps)
+    squares = counts * surprises**2 + (1 - counts) * _robust_variance(surprises)
+    scale = np.asarray(scale_of(np.copysign(np.sqrt(squares), surprises)), dtype=float)
     if scale.shape != (len(errors) + 1,) or not (np.isfinite(scale) & (scale > 0)).all():
         raise DataError(
             "A volatility function must return one positive scale per error, and one for the next."
@@ -41,6 +50,9 @@ def rescaled(errors: np.ndarray, steps: int, scale_of: Callable[[np.ndarray], np
     return errors * ratios ** (_PERSISTENCE ** (steps - 1))
 
 # %% ../../nbs/combine/widening.ipynb #b7c421cc
+_AFTERSHOCK = 0.5  # so that ordinary turbulence, which is about 1, does not bind
+
+
 def excess_disagreement(
     gaps: np.ndarray, past_gaps: np.ndarray, weights: np.ndarray, counts: np.ndarray
 ) -> float:
@@ -48,12 +60,13 @@ def excess_disagreement(
     return max(float(weights @ gaps**2 - np.average(past_gaps**2 @ weights, weights=counts)), 0.0)
 
 
-def _robust_variance(errors: np.ndarray) -> float:
-    return float((1.4826 * np.median(np.abs(errors))) ** 2 or np.mean(errors**2))
+def aftermath(task: Task) -> float:
+    """What is left of the target's turbulence, on average over the periods predicted."""
+    return float(conditions(task).turbulence[-1] * np.mean(FADING ** (task.steps - np.arange(task.span))))
 
 
 def widening(past: np.ndarray, scaled: np.ndarray, turbulence: float, extra_variance: float) -> float:
     """The factor that stretches the `scaled` errors to today's variance."""
     filtered = _robust_variance(scaled)
-    today = max(filtered, _robust_variance(past) * turbulence / EXTREME) + extra_variance
+    today = max(filtered, _robust_variance(past) * turbulence * _AFTERSHOCK) + extra_variance
     return float(np.sqrt(today / filtered)) if filtered else 1.0
