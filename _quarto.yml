@@ -39,6 +39,7 @@ website:
       - section: Nowcasts and reports
         contents:
           - nbs/app/nowcast.ipynb
+          - nbs/app/outlook.ipynb
           - nbs/app/default.ipynb
           - nbs/app/cli/cli.ipynb
           - nbs/app/cli/runfile.ipynb
@@ -123,6 +124,13 @@ website:
           - nbs/statespace/periodic.ipynb
           - nbs/statespace/approximation.ipynb
           - nbs/statespace/misspecification.ipynb
+      - section: Bayesian VAR
+        contents:
+          - nbs/bvar/minnesota.ipynb
+          - nbs/bvar/system.ipynb
+          - nbs/bvar/conditioning.ipynb
+          - nbs/bvar/sample.ipynb
+          - nbs/bvar/model.ipynb
       - section: StarTime
         contents:
           - nbs/startime/tree.ipynb
@@ -161,6 +169,9 @@ website:
           - nbs/core/joint.ipynb
           - nbs/data/paths.ipynb
           - nbs/data/units.ipynb
+          - nbs/data/scenario.ipynb
+          - nbs/combine/conditional.ipynb
+          - nbs/app/path.ipynb
       - section: Backtests and news
         contents:
           - nbs/evaluate/backtest.ipynb

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from mfnow.app.accounts import Accounts as Accounts
     from mfnow.app.default import default_model as default_model
     from mfnow.app.nowcast import nowcast as nowcast
+    from mfnow.app.outlook import outlook as outlook
+    from mfnow.app.path import Outlook as Outlook
     from mfnow.app.report import Report as Report
     from mfnow.app.report import report as report
     from mfnow.baselines.autoregressions import AR as AR
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from mfnow.bridge.index import IndexBridge as IndexBridge
     from mfnow.bridge.model import Bridge as Bridge
     from mfnow.bridge.ridge import RidgeMIDAS as RidgeMIDAS
+    from mfnow.bvar.model import BVAR as BVAR
     from mfnow.combine.accounts.part import Part as Part
     from mfnow.combine.combination import Combination as Combination
     from mfnow.core.errors import ConvergenceWarning as ConvergenceWarning
@@ -74,6 +77,7 @@ TOPICS = {
     },
     "Nowcasts": {
         "nowcast": "app.nowcast",
+        "outlook": "app.outlook",
         "default_model": "app.default",
         "report": "app.report",
     },
@@ -82,6 +86,7 @@ TOPICS = {
         "IndexBridge": "bridge.index",
         "RidgeMIDAS": "bridge.ridge",
         "FactorModel": "statespace.model",
+        "BVAR": "bvar.model",
         "MIDAS": "midas.model",
         "BayesMIDAS": "bayes.model",
         "StarTime": "startime.model",
@@ -120,6 +125,7 @@ TOPICS = {
     },
     "Results": {
         "Forecast": "core.forecast",
+        "Outlook": "app.path",
         "Backtest": "evaluate.results",
         "News": "evaluate.news",
         "Report": "app.report",

@@ -115,7 +115,7 @@ def coming_periods(data: PanelLike, target: str, count: int) -> pd.PeriodIndex:
         return days[holidays : holidays + count]
 
 
-def with_season(fit: Fit, periods: pd.PeriodIndex, values: np.ndarray) -> np.ndarray:
+def _with_season(fit: Fit, periods: pd.PeriodIndex, values: np.ndarray) -> np.ndarray:
     """A fit's path with the seasonal pattern that its task took out."""
     season = fit.task.data.record(fit.task.target).seasonal_at(periods.asi8)
     return values[0] + season + fit.task.widening * (values - values[0])
@@ -165,7 +165,7 @@ def joint_path(
         draws = couple(draws, _errors_by_origin(fits, rng, n_draws), rng) if count > 1 else draws
         values = np.vstack([[each.mean for each in forecasts], draws])
     else:
-        values = with_season(fits[0], periods, values)
+        values = _with_season(fits[0], periods, values)
     record = published(fits[0].task.data.record(target))
     return Path(record, periods, values, forecasts[0].as_of, repr(model)), fits, forecasts
 
