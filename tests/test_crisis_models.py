@@ -146,3 +146,25 @@ def test_the_command_line_and_run_files_can_say_it():
 
 def test_a_textbook_model_shows_the_setting_only_if_it_is_given():
     assert [repr(mf.AR(2)), repr(mf.AR(2, "auto"))] == ["AR(p=2)", "AR(p=2, crisis='auto')"]
+
+
+def test_the_factor_model_is_pulled_in_and_its_news_still_adds_up():
+    model, later = mf.FactorModel(crisis="auto"), panel_of(CRASHED).as_of("2019-06-25")
+    fit = model.fit(DATA, "gdp")
+    aside = [(str(period), str(period)) for period, weight in fit.crisis_weights.items() if not weight]
+    plain = mf.FactorModel(crisis=aside).fit(DATA, "gdp")
+    pd.testing.assert_series_equal(fit.params, plain.params)
+    move, plain_move = (each.update(later).point - each.point for each in (fit, plain))
+    assert 0 < move / plain_move < 1 and fit.update(DATA).point == pytest.approx(fit.point)
+    assert fit.exact_news(DATA, later.later_task(fit.task)).to_numpy().sum() == pytest.approx(move)
+
+
+@pytest.mark.parametrize("model", [mf.FactorModel(), mf.SparseGroupMIDAS(folds=3)], ids=kind)
+def test_auto_follows_a_lasting_shift_that_no_indicator_shows(model):
+    shifted = panel_of({**CALM, "gdp": CALM["gdp"] + 1.0 * (CALM["gdp"].index >= "2015")})
+    auto, plain = (
+        replace(model, crisis=crisis).fit(shifted.as_of("2019-05-20"), "gdp").point
+        - replace(model, crisis=crisis).fit(panel_of(CALM).as_of("2019-05-20"), "gdp").point
+        for crisis in ("auto", None)
+    )
+    assert abs(auto - 1) < abs(plain - 1) and auto > 0.5

@@ -18,7 +18,7 @@ from .crisis import centre_and_spread, conditions
 _HALF_LIFE_DAYS, _FEWEST_PERIODS = 730.5, 8
 
 
-def local_level(task: Task, errors: pd.Series, weights: pd.Series) -> tuple[float, np.ndarray]:
+def drifting_level(task: Task, errors: pd.Series, weights: pd.Series) -> tuple[float, np.ndarray]:
     """The level of the errors today, and for each row the level known as long before it."""
     half_life = max(_HALF_LIFE_DAYS / task.data.record(task.target).spacing, _FEWEST_PERIODS)
     reach, w = 2 * centre_and_spread(errors.to_numpy())[1], weights.to_numpy()

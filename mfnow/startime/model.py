@@ -21,7 +21,7 @@ from ..core.plotting import GREY, axes_grid, inert_text
 from ..core.summary import Summary
 from ..data.align import Design, Lags, LagsSetting, align, as_lags, check_lags
 from ..data.crisis import Crisis, check_crisis, conditions, crisis_weights
-from ..data.drift import alarm_variance, local_level
+from ..data.drift import alarm_variance, drifting_level
 from ..data.record import is_constant
 from .sparse_group import SparseGroupSolution, check_ratio, legendre, tune_sparse_group
 from mfnow.startime.structure import (
@@ -78,7 +78,7 @@ def _fit_fields(
         estimator, X[counted], design.y[counted], w[counted], model.folds
     )
     auto = model.crisis == "auto"
-    level, earlier = local_level(task, residuals, weights) if auto else (0.0, 0.0)
+    level, earlier = drifting_level(task, residuals, weights) if auto else (0.0, 0.0)
     labels = [f"{name}[{lag}]" for name, lags in design.lags.items() for lag in range(lags.n)]
     notes = [*design.notes, *_constant_notes(design)]
     if not coefs.any():

@@ -18,7 +18,8 @@ from ..core.errors import ConvergenceWarning, DataError, check_choice, check_cou
 from ..core.model import Fit, Model, PanelLike, Task
 from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes
 from ..data.align import target_sums
-from ..data.crisis import check_crisis, dominance_notes
+from ..data.crisis import check_crisis, dominance_notes, textbook_repr
+from ..data.drift import alarm_variance, drifting_level
 from .blocks import block_members, check_blocks
 from .clock import Clock, Scaling, make_clock, place_on_clock
 from .dfm import AGGREGATIONS, FactorParams, smooth_panel
@@ -143,6 +144,8 @@ class FactorFit(Fit):
     blocks: Mapping[str, Sequence[str]] = field(default_factory=dict)
     _sample: Sample = None  # type: ignore[assignment]
     _training: np.ndarray | None = None
+    _shift: float = 0.0  # the point is this, plus `_trust` times the filter's nowcast
+    _trust: float = 1.0
 
     def factor_bands(self, level: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The lower and upper bounds that hold each factor with probability `level`, given the parameters.
@@ -163,7 +166,8 @@ class FactorFit(Fit):
     def monthly(self, level: float = 0.9) -> pd.DataFrame:
         """The target month by month, on its own scale, up to the period predicted.
 
-        The aggregation's weights, scaled to sum to one, give back each published value.
+        The aggregation's weights, scaled to sum to one, give back each published value. The path is the
+        filter's: it lacks the pull toward a local level that `crisis="auto"` gives to the nowcast.
 
         Parameters
         ----------
@@ -233,7 +237,8 @@ class FactorFit(Fit):
         records = [task.data.record(name) for name in self.series_names]
         clock = make_clock(task, self._sample.clock.freq, records)
         sample = self._sample._replace(clock=clock, grid=place_on_clock(records, clock))
-        return replace(self, **_on_data(task, sample, self.nowcaster.params, list(self.factors)))
+        filtered = replace(self, **_on_data(task, sample, self.nowcaster.params, list(self.factors)))
+        return _after_crisis(filtered, self if task.span == self.task.span else None)
 
     def summary_facts(self) -> dict[str, Any]:
         scores = self.criteria.loc[self.factors.shape[1] - len(self.blocks)]
@@ -252,7 +257,7 @@ class FactorFit(Fit):
             "releases": series_impacts(nowcaster, between, latest),
             "revisions": 0 - series_impacts(nowcaster, between, old),
         }
-        return self.scaling.scale[0] * pd.DataFrame(impacts, self.series_names)
+        return self._trust * self.scaling.scale[0] * pd.DataFrame(impacts, self.series_names)
 
     def expected_values(self, revised: PanelLike, new: Task) -> dict[str, pd.Series]:
         return _expectations(self, revised, new)
@@ -334,7 +339,7 @@ def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
     labels = [*(f"factor {j + 1}" for j in range(len(params.transition) - len(blocks))), *blocks]
     results = _on_data(task, sample, params, labels)
     notes += () if model.outliers else dominance_notes(task, model.crisis, results["residuals"].index)
-    return FactorFit(
+    fit = FactorFit(
         model=model,
         params=_labelled(params, sample.names, list(blocks)),
         converged=estimate.converged,
@@ -348,6 +353,32 @@ def _fit(model: FactorModel, task: Task, sample: Sample) -> FactorFit:
         blocks={block: [sample.names[i] for i in members] for block, members in blocks.items()},
         _training=sample.training(),
         **results,
+    )
+    return _after_crisis(fit)
+
+# %% ../../nbs/statespace/model.ipynb #173984d5
+def _after_crisis(fit: FactorFit, frozen: FactorFit | None = None) -> FactorFit:
+    """The fit with its nowcast adjusted; as it was in `frozen`, if that is given."""
+    if getattr(fit.model, "crisis", None) != "auto":
+        return fit
+    errors, weights = fit.residuals, fit.crisis_weights
+    periods, sums = target_sums(fit.task)
+    y, w = sums[periods.get_indexer(errors.index)], weights.to_numpy() + 1e-12  # they may all be 0
+    mean = np.average(y, weights=w)
+    explained = max(1 - w @ errors**2 / (w @ (y - mean) ** 2 or np.inf), 0)
+    trust = frozen._trust if frozen else 1.0 if weights.all() else explained
+    shrunk = errors + (1 - trust) * (y - errors - mean)
+    level, earlier = drifting_level(fit.task, shrunk, weights)
+    shift = frozen._shift if frozen else (1 - trust) * mean + level
+    inflation = np.linalg.norm(np.asarray(fit.loo_residuals)) / (np.linalg.norm(errors) or 1.0)
+    return replace(
+        fit,
+        point=float(shift + trust * fit.point),
+        residuals=shrunk - earlier,
+        loo_residuals=inflation * (shrunk - earlier),
+        extra_variance=alarm_variance(fit.task, fit.series_names, errors),
+        _shift=shift,
+        _trust=trust,
     )
 
 # %% ../../nbs/statespace/model.ipynb #3241111d
@@ -381,7 +412,7 @@ class FactorModel(Model[FactorFit]):
         The most steps that the estimation may take.
     crisis : str | Sequence[tuple[str, str]] | None
         Periods to keep out of estimation: "auto" finds them, or name them, as in [("2020Q1", "2021Q2")].
-        They still inform the factors.
+        They still inform the factors. "auto" also pulls the nowcast toward the target's local level.
     blocks : bool | Mapping[str, Sequence[str]] | None
         Series that share a further factor, by the block's name, as in {"labour": ["PAYEMS", "UNRATE"]}. True
         takes the blocks of the panel's table of series, or else its groups. `factors` counts the global ones.
@@ -407,6 +438,8 @@ class FactorModel(Model[FactorFit]):
     max_iter: int = 1000
     crisis: str | Sequence[tuple[str, str]] | None = None
     blocks: bool | Mapping[str, Sequence[str]] | None = None
+
+    __repr__ = textbook_repr
 
     def check_settings(self) -> None:
         check_blocks(self.blocks)
