@@ -199,7 +199,7 @@ def test_a_published_period_is_converted_without_its_own_level():
 SLUMP = {"INDPRO": THEN.raw("INDPRO").iloc[-1] * 0.99 ** np.arange(1, 9)}
 
 
-@pytest.mark.parametrize("model", [mf.BVAR()], ids=lambda model: type(model).__name__)
+@pytest.mark.parametrize("model", [mf.BVAR(), mf.FactorModel(), None], ids=["bvar", "factor", "default"])
 def test_a_scenario_moves_and_narrows_the_outlook(model):
     path = mf.outlook(THEN, "GDPC1", 3, model=model, given=SLUMP)
     assert path.baseline.draws.equals(mf.outlook(THEN, "GDPC1", 3, model=model).draws)
@@ -209,7 +209,7 @@ def test_a_scenario_moves_and_narrows_the_outlook(model):
     assert "scenario" in path.to("level").plot().get_legend_handles_labels()[1]
 
 
-@pytest.mark.parametrize("model", [mf.BVAR()], ids=lambda model: type(model).__name__)
+@pytest.mark.parametrize("model", [mf.BVAR(), mf.FactorModel(), None], ids=["bvar", "factor", "default"])
 def test_a_given_target_is_met_exactly(model):
     for count in (1, 2):
         given = {"GDPC1": {"2019Q3": 1.01 * LEVELS.iloc[-1]}}
@@ -217,6 +217,25 @@ def test_a_given_target_is_met_exactly(model):
             THEN.select("GDPC1") if count == 1 else THEN, "GDPC1", count, model=model, given=given
         )
         np.testing.assert_allclose(path.to("pct").draws["2019Q3"], 1, atol=1e-4)
+
+
+def test_a_scenario_in_the_factor_model_is_the_same_as_publishing_its_values():
+    series = {name: THEN.raw(name) for name in THEN}
+    months = pd.period_range(series["INDPRO"].index[-1] + 1, periods=8)
+    series["INDPRO"] = pd.concat([series["INDPRO"], pd.Series(SLUMP["INDPRO"], months)])
+    with warnings.catch_warnings(action="ignore"):
+        before, after = (
+            mf.Panel(each, THEN.describe()["transform"].to_dict())
+            for each in ({name: THEN.raw(name) for name in THEN}, series)
+        )
+        fit = mf.FactorModel().fit(before, "GDPC1", "2019Q4")
+        path = mf.outlook(before, "GDPC1", 2, model=mf.FactorModel(), given=SLUMP, n_draws=10)
+        assert path["2019Q4"].mean == pytest.approx(fit.update(after).point, abs=1e-8)
+
+
+def test_the_default_names_the_members_that_a_scenario_cannot_reach():
+    notes = " ".join(mf.outlook(THEN, "GDPC1", 1, given=SLUMP, n_draws=10).notes)
+    assert "cannot reach 'bridge', 'ridge_midas', 'index', 'local_mean'" in notes and "from 'factor'" in notes
 
 
 def test_bad_scenarios_are_refused():

@@ -58,8 +58,8 @@ def outlook(
     given : Mapping[str, Any] | DataFrame | None
         A scenario: by series, future values as they would be published, before the transform. Each is a
         Series or a dict by date, a list for the next periods, or one number to hold throughout. `BVAR` and
-        `FactorModel` take it, alone or in a combination. The result is a conditional forecast, not a causal
-        effect.
+        `FactorModel` take it. A combination, such as the default, moves as those among its members do. The
+        result is a conditional forecast, not a causal effect.
     bounds : tuple[float | None, float | None] | None
         Limits on the target's level, such as (0, None). A draw beyond one is put on it.
     n_draws : int
@@ -88,17 +88,17 @@ def outlook(
             {} if given is None else read_scenario(known, given, coming_periods(known, target, periods)[-1])
         )
     path, fits, forecasts = joint_path(model, known, target, periods, make_generator(seed), n_draws)
-    unit = path.record.transform if model.recast(known, target) is known else "yoy"
+    asked = known.record(target).transform  # the model may have worked on another
     notes = [*unsettled_notes(panel.record(target)), *path_notes(forecasts)]
     baseline = Outlook(
-        unit=str(unit),
+        unit=str(path.record.transform if callable(asked) else asked),
         notes=tidy_notes(notes),
         _path=path if bounds is None else path.bounded(bounds),
         _members=tuple(each.components for each in forecasts) if len(fits) == periods else (),
     )
     if not scenario:
         return baseline
-    path, caveats = conditional_path(path, fits, scenario)
+    path, caveats = conditional_path(path, fits[-1], scenario)
     return replace(
         baseline,
         baseline=baseline,

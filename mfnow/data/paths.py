@@ -130,20 +130,29 @@ def _own_path(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray | 
     return np.hstack([calm, simulated_paths(fit, rng, n_draws)]).T
 
 
-def _errors_by_origin(fits: Sequence[Fit], rng: np.random.Generator, n_draws: int) -> np.ndarray:
-    if fits[-1].recursion is not None and fits[-1].task.steps == len(fits):  # its residuals are of one step
-        return simulated_paths(fits[-1], rng, n_draws).T
+def errors_by_origin(fits: Sequence[Fit]) -> pd.DataFrame:
+    """Direct fits' past errors, a column each, by the place in the target's grid of the last known value."""
     grid, columns = fits[0].task.data.record(fits[0].task.target).grid[0], []
     for fit in fits:
         past = fit.residuals if fit.loo_residuals is None else fit.loo_residuals
         columns.append(past.set_axis(np.searchsorted(grid, past.index.asi8) - fit.task.steps))
-    errors = pd.concat(columns, axis=1).dropna().to_numpy()
+    errors = pd.concat(columns, axis=1).dropna()
     if len(errors) < _FEWEST_ORIGINS:
         raise DataError(
             f"Series {fits[0].task.target!r} is too short for joint draws over {len(fits)} periods: only "
             f"{len(errors)} past dates have errors for all of them. Ask for fewer, or give it more history."
         )
     return errors
+
+
+def joint_values(fits: Sequence[Fit], forecasts: Sequence[Forecast], rng: np.random.Generator) -> np.ndarray:
+    """The means of consecutive periods' forecasts, over their draws, tied together by the fits' errors."""
+    draws = np.column_stack([each.draws for each in forecasts])
+    if len(fits) > 1:
+        iterated = fits[-1].recursion is not None and fits[-1].task.steps == len(fits)  # errors of one step
+        errors = simulated_paths(fits[-1], rng, len(draws)).T if iterated else errors_by_origin(fits)
+        draws = couple(draws, np.asarray(errors), rng)
+    return np.vstack([[each.mean for each in forecasts], draws])
 
 
 def joint_path(
@@ -160,12 +169,7 @@ def joint_path(
     for message in tidy_notes(held):
         warned(message)
     forecasts = [fit.forecast(rng, n_draws if values is None else 1) for fit in fits]
-    if values is None:
-        draws = np.column_stack([each.draws for each in forecasts])
-        draws = couple(draws, _errors_by_origin(fits, rng, n_draws), rng) if count > 1 else draws
-        values = np.vstack([[each.mean for each in forecasts], draws])
-    else:
-        values = _with_season(fits[0], periods, values)
+    values = joint_values(fits, forecasts, rng) if values is None else _with_season(fits[0], periods, values)
     record = published(fits[0].task.data.record(target))
     return Path(record, periods, values, forecasts[0].as_of, repr(model)), fits, forecasts
 

@@ -15,11 +15,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import ConvergenceWarning, DataError, check_choice, check_count
+from ..core.joint import PathLaw
 from ..core.model import Fit, Model, PanelLike, Task
 from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes
 from ..data.align import target_sums
 from ..data.crisis import check_crisis, dominance_notes, textbook_repr
 from ..data.drift import alarm_variance, drifting_level
+from .ahead import target_law
 from .blocks import block_members, check_blocks
 from .clock import Clock, Scaling, make_clock, place_on_clock
 from .dfm import AGGREGATIONS, FactorParams, smooth_panel
@@ -239,6 +241,15 @@ class FactorFit(Fit):
         sample = self._sample._replace(clock=clock, grid=place_on_clock(records, clock))
         filtered = replace(self, **_on_data(task, sample, self.nowcaster.params, list(self.factors)))
         return _after_crisis(filtered, self if task.span == self.task.span else None)
+
+    def path_law(self, data: PanelLike | None = None) -> PathLaw:
+        """Internal: the filter's, at these parameters. The draws come from past errors instead."""
+        records = [(self.task.data if data is None else data).record(name) for name in self.series_names]
+        clock = make_clock(self.task, self._sample.clock.freq, records)
+        ahead = self.nowcaster._replace(rows=target_rows(self.task, clock, self.task.steps))
+        mean, cov = target_law(ahead, self.scaling.vintage(place_on_clock(records, clock)))
+        centre, scale = self.scaling.centre[0], self.scaling.scale[0]
+        return PathLaw(centre + scale * mean, scale**2 * cov, for_draws=False)
 
     def summary_facts(self) -> dict[str, Any]:
         scores = self.criteria.loc[self.factors.shape[1] - len(self.blocks)]
