@@ -41,6 +41,7 @@ website:
           - nbs/app/nowcast.ipynb
           - nbs/app/outlook.ipynb
           - nbs/app/default.ipynb
+          - nbs/app/track.ipynb
           - nbs/app/cli/cli.ipynb
           - nbs/app/cli/runfile.ipynb
           - nbs/app/report/report.ipynb
@@ -49,6 +50,7 @@ website:
           - nbs/data/panel.ipynb
           - nbs/data/task.ipynb
           - nbs/data/align.ipynb
+          - nbs/data/frozen.ipynb
           - nbs/data/crisis.ipynb
           - nbs/data/drift.ipynb
           - nbs/data/calendar.ipynb
@@ -94,6 +96,7 @@ website:
           - nbs/bridge/table.ipynb
           - nbs/bridge/model.ipynb
           - nbs/bridge/ridge.ipynb
+          - nbs/bridge/frozen.ipynb
           - nbs/bridge/index.ipynb
       - section: Bayesian MIDAS
         contents:
@@ -186,6 +189,9 @@ website:
           - nbs/evaluate/checkpoints.ipynb
           - nbs/evaluate/fingerprint.ipynb
           - nbs/evaluate/news.ipynb
+          - nbs/evaluate/impacts.ipynb
+          - nbs/evaluate/tracker.ipynb
+          - nbs/evaluate/history.ipynb
       - section: Studies
         contents:
           - nbs/studies/default.ipynb
@@ -233,6 +239,7 @@ website:
           - nbs/app/cli/loading.ipynb
           - nbs/app/cli/requests.ipynb
           - nbs/app/cli/commands.ipynb
+          - nbs/app/cli/weekly.ipynb
           - nbs/app/cli/outputs.ipynb
           - nbs/app/cli/console.ipynb
           - nbs/app/report/evidence.ipynb

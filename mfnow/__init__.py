@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mfnow.app.path import Outlook as Outlook
     from mfnow.app.report import Report as Report
     from mfnow.app.report import report as report
+    from mfnow.app.track import track as track
     from mfnow.baselines.autoregressions import AR as AR
     from mfnow.baselines.autoregressions import ARMA as ARMA
     from mfnow.baselines.autoregressions import Mean as Mean
@@ -50,9 +51,11 @@ if TYPE_CHECKING:
     from mfnow.data.panel import Panel as Panel
     from mfnow.data.read import read as read
     from mfnow.evaluate.backtest import backtest as backtest
+    from mfnow.evaluate.history import History as History
     from mfnow.evaluate.news import News as News
     from mfnow.evaluate.news import news as news
     from mfnow.evaluate.results import Backtest as Backtest
+    from mfnow.evaluate.tracker import Tracker as Tracker
     from mfnow.midas.model import MIDAS as MIDAS
     from mfnow.midas.weights import Almon as Almon
     from mfnow.midas.weights import Beta as Beta
@@ -118,6 +121,8 @@ TOPICS = {
     "Evaluation": {
         "backtest": "evaluate.backtest",
         "news": "evaluate.news",
+        "track": "app.track",
+        "History": "evaluate.history",
     },
     "Volatility and spectra": {
         "Whittle": "whittle.model",
@@ -128,6 +133,7 @@ TOPICS = {
         "Outlook": "app.path",
         "Backtest": "evaluate.results",
         "News": "evaluate.news",
+        "Tracker": "evaluate.tracker",
         "Report": "app.report",
     },
     "Your own model": {

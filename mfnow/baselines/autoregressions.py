@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -160,7 +160,7 @@ class Mean(Model[Fit]):
 
     def estimate(self, task: Task) -> Fit:
         fit = fit_autoregression(self, task, np.eye(0), [], self.crisis)
-        return Fit(**{name: value for name, value in vars(fit).items() if name != "lag_coefs"})
+        return Fit(**{each.name: getattr(fit, each.name) for each in fields(Fit)})
 
 
 @dataclass(frozen=True)

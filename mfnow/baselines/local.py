@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,10 @@ __all__ = ['LocalMean']
 class _LocalFit(Fit):
     def used_series(self) -> Iterable[str]:
         return [self.task.target]
+
+    def updated(self, task: Task) -> Self:
+        """The level is a filter's state, and the half-life its only parameter: so filter again."""
+        return self.model.estimate(task)
 
 
 @dataclass(frozen=True)

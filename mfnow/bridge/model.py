@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .frozen import bridge_inputs
 from .shrinkage import counted_scale, shrunk_regression
 from .table import Columns, best_aggregation, table_for
 from ..core.errors import check_choice, check_count
@@ -60,6 +61,7 @@ def fit_bridge(model: Any, task: Task, solve: Callable[..., Equation]) -> Regres
         loo_residuals=pd.Series(best.loo_residuals + missed, periods),
         params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
         lag_coefs=lag_coefs,
+        _inputs=bridge_inputs(table, lag_coefs, bool(model.crisis)),
         notes=table.notes,
         crisis_weights=by_period,
         extra_variance=float(best.extra_variance + usually_missed * max(conditions(task).unrest - 1, 0)),

@@ -18,6 +18,7 @@ from ..core.errors import check_count
 from ..core.model import Model, RegressionFit, Task
 from ..data.align import align
 from ..data.crisis import check_crisis, crisis_weights, tamed
+from ..data.frozen import LagInputs
 
 # %% auto #0
 __all__ = ['RidgeMIDAS']
@@ -90,6 +91,7 @@ class RidgeMIDAS(Model[RegressionFit]):
             loo_residuals=pd.Series(shrunk.loo_residuals, design.periods),
             params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
             lag_coefs=lag_coefs,
+            _inputs=LagInputs(lag_coefs, {}, bool(self.crisis)),
             notes=(*notes, *design.notes),
             crisis_weights=by_period,
             extra_variance=shrunk.extra_variance,

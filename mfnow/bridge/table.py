@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -64,7 +64,8 @@ def _step_of(record: Record) -> str:
     return "M" if record.freq[0] in "DW" else record.freq
 
 
-def _in_steps(record: Record) -> _Steps:
+def in_steps(record: Record) -> _Steps:
+    """The series by month, or by its own period if that is longer."""
     if record.freq[0] not in "DW":
         return _Steps(record.grid[0], record.grid[1], 1.0, record.grid[1])
     ordinals, values = record.transformed
@@ -86,12 +87,13 @@ class _Table(NamedTuple):
     share: np.ndarray  # of each value that is known today
     scale: np.ndarray
     notes: list[str]
+    centre: np.ndarray
 
 
 def _table(series: dict[str, _Steps], freq: str, first: int, last: int) -> _Table:
     steps = np.arange(first, last + 1)
     values, early, share = np.full((3, len(steps), len(series)), np.nan)
-    scale, notes = np.ones(len(series)), []
+    (centre, scale), notes = np.ones((2, len(series))), []
     for j, (name, each) in enumerate(series.items()):
         own = each.ordinals
         inside = (own >= first) & (own <= last)
@@ -100,12 +102,12 @@ def _table(series: dict[str, _Steps], freq: str, first: int, last: int) -> _Tabl
                 f"Series {name!r}: filled {listed_periods(period_index(holes, freq))} by interpolation."
             )
         means = fill_holes(each.means)[0][inside]
-        spread, centre = means.std() or 1.0, np.median(means)
+        spread, centre[j] = means.std() or 1.0, np.median(means)
         scale[j] = spread * robust_scale(means / spread)
-        values[own[inside] - first, j] = (means - centre) / scale[j]
-        early[own[inside] - first, j] = (fill_holes(each.early)[0][inside] - centre) / scale[j]
+        values[own[inside] - first, j] = (means - centre[j]) / scale[j]
+        early[own[inside] - first, j] = (fill_holes(each.early)[0][inside] - centre[j]) / scale[j]
         share[:, j] = np.select([steps < own[-1], steps == own[-1]], [1, each.share], 0)
-    return _Table(values, early, share, scale, notes)
+    return _Table(values, early, share, scale, notes, centre)
 
 # %% ../../nbs/bridge/table.ipynb #7bd12551
 def _kernels(aggregation: str, months: int, span: int) -> np.ndarray:
@@ -117,7 +119,7 @@ def _kernels(aggregation: str, months: int, span: int) -> np.ndarray:
     )
 
 # %% ../../nbs/bridge/table.ipynb #e2714055
-class _Stretches(NamedTuple):
+class Stretches(NamedTuple):
     """Indicators as (periods, steps, series): the newest step first, and the predicted period last."""
 
     names: list[str]
@@ -126,6 +128,9 @@ class _Stretches(NamedTuple):
     ragged: np.ndarray  # as completed from today's edge
     scale: np.ndarray
     notes: list[str]
+    centre: np.ndarray
+    dynamics: Any
+    last_steps: np.ndarray  # the ordinals of the predicted period's stretch, oldest first
 
 
 def _covered(task: Task, design: Design, fast: list[Record]) -> Design:
@@ -151,10 +156,10 @@ def _covered(task: Task, design: Design, fast: list[Record]) -> Design:
     return replace(design, notes=(*design.notes, note))
 
 
-def _stretches(task: Task, periods: pd.PeriodIndex, records: list[Record], freq: str) -> _Stretches:
+def _stretches(task: Task, periods: pd.PeriodIndex, records: list[Record], freq: str) -> Stretches:
     per_period = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN[freq[0]])
     ends = last_complete(last_days(np.r_[periods.asi8, task.period.ordinal], task.period.freqstr), freq)
-    series = {record.name: _in_steps(record) for record in records}
+    series = {record.name: in_steps(record) for record in records}
     missing = ends[-1] - min(each.ordinals[-1] for each in series.values())
     width = max((task.span + 2) * per_period, missing + 1) + DYNAMICS_ORDER
     table = _table(series, freq, ends[0] - width + 1, ends[-1])
@@ -167,8 +172,16 @@ def _stretches(task: Task, periods: pd.PeriodIndex, records: list[Record], freq:
     ragged = complete_edge(np.where(share == 1, table.values[windows], table.early[windows]), share, dynamics)
     today = np.where(np.isnan(table.values), dynamics.mean, table.values)
     today[-width:] = ragged[-1]
-    return _Stretches(
-        list(series), per_period, today[windows][:, ::-1], ragged[:, ::-1], table.scale, table.notes
+    return Stretches(
+        list(series),
+        per_period,
+        today[windows][:, ::-1],
+        ragged[:, ::-1],
+        table.scale,
+        table.notes,
+        table.centre,
+        dynamics,
+        ends[-1] - np.arange(width)[::-1],
     )
 
 # %% ../../nbs/bridge/table.ipynb #69774929
@@ -190,7 +203,7 @@ class Columns(NamedTuple):
 
 class Table(NamedTuple):
     design: Design  # the target, and the series that enter as plain lags
-    groups: list[_Stretches]
+    groups: list[Stretches]
     notes: tuple[str, ...]
 
     def aggregations(self, setting: str) -> list[str]:
@@ -214,7 +227,7 @@ def _lag_columns(design: Design, name: str, own: bool, tame: bool) -> Columns:
     return Columns(x, x, np.repeat(name, n), np.array(kinds), list(np.eye(n) / spread))
 
 
-def _aggregate_columns(group: _Stretches, aggregation: str, span: int) -> Columns:
+def _aggregate_columns(group: Stretches, aggregation: str, span: int) -> Columns:
     kernels = _kernels(aggregation, group.per_period, span)
     full, ragged = (
         (kernels @ x[:, : kernels.shape[1]]).reshape(len(x), -1) for x in (group.full, group.ragged)

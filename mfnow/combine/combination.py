@@ -8,7 +8,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -128,6 +128,17 @@ def _without_shocks(bootstrap: _Bootstrap, span: int) -> np.ndarray:
     )
     return simulate_members(calm, bootstrap.blocks[:, :1], span)[bootstrap.order, 0]
 
+
+def _with_newer(bootstrap: _Bootstrap, fits: Sequence[Fit], steps: int) -> _Bootstrap:
+    """The same past errors around the updated members."""
+    listed: list[Any] = [fits[i] for i in np.argsort(bootstrap.order)]
+    direct = len(bootstrap.members.direct_points)
+    members = bootstrap.members._replace(
+        direct_points=np.array([fit.point for fit in listed[:direct]]),
+        recursions=[fit.recursion for fit in listed[direct:]],
+    )
+    return bootstrap._replace(members=members, blocks=bootstrap.blocks[-steps:])
+
 # %% ../../nbs/combine/combination.ipynb #4ada2bac
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CombinationFit(Fit):
@@ -182,6 +193,19 @@ class CombinationFit(Fit):
         ax.set_yticks(range(len(table)), map(inert_text, table.index))
         ax.set(xlabel=inert_text(f"{self.task.target} in {self.task.period}"), ylim=(-0.6, len(table) - 0.4))
         return ax
+
+    def updated(self, task: Task) -> Self:
+        """Internal: each member updated, under the same weights and past errors."""
+        if task.span != self.task.span or task.steps > self.task.steps:
+            raise DataError(
+                f"Other periods of {task.target!r} are unpublished than when the combination was fitted, so "
+                "its past errors no longer apply. Fit the model again."
+            )
+        fits = {name: fit.updated(task) for name, fit in self.members.items()}
+        bootstrap = _with_newer(self.bootstrap, list(fits.values()), task.steps)
+        means = _without_shocks(bootstrap, task.span)
+        point = float(self.params.to_numpy() @ means)
+        return replace(self, task=task, point=point, members=fits, _means=means, bootstrap=bootstrap)
 
     def used_series(self) -> set[str]:
         """Internal: those of any member."""

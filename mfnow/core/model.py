@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
@@ -106,6 +106,7 @@ class PanelLike(Protocol):
     def with_records(self, records: Mapping[str, Any], day: int | None = None) -> Self: ...
     def task(self, target: str, period: Any, span: int, find_seasons: bool = False) -> Task: ...
     def later_task(self, task: Task) -> Task: ...
+    def inputs_of(self, fit: RegressionFit) -> Any: ...
     def review(self, fit: Fit, task: Task) -> list[str]: ...
     def converter(self, fit: Fit) -> Any: ...
 
@@ -187,6 +188,23 @@ def _check_same_series(fit: Fit, newer: PanelLike) -> None:
                 f"Series {name!r} was fitted with the frequency and transform {old}, and now has {new}. "
                 "Give it the same again, or fit the model afresh."
             )
+
+
+def _with_newer_lags(fit: Any, task: Task) -> Any:
+    inputs = fit.inputs()
+    old, new = ({name: inputs.read(each, name) for name in fit.lag_coefs} for each in (fit.task, task))
+    if fit.recursion is not None:
+        recursion = replace(
+            fit.recursion, state=fit.recursion.state + new.get(task.target, 0) - old.get(task.target, 0)
+        )
+        point = recursion.simulate(np.zeros((task.steps, 1, 1)))[-task.span :].sum()
+        return replace(fit, task=task, recursion=recursion, point=float(point))
+    if task.span != fit.task.span:
+        raise DataError(
+            f"The regression predicts a sum of {fit.task.span} periods, and {task.span} are now unpublished. "
+            "Fit the model again."
+        )
+    return replace(fit, task=task, point=fit.point + (inputs.combine(new) - inputs.combine(old)))
 
 
 def _reviewed(fit: Any, data: PanelLike, task: Task | None = None) -> Any:
@@ -449,6 +467,20 @@ class RegressionFit(Fit):
     """
 
     lag_coefs: Mapping[str, np.ndarray]
+    _inputs: Any = None
+
+    def inputs(self) -> Any:
+        """Internal: how the regression reads its data. See `data.frozen.LagInputs`."""
+        return self._inputs or self.task.data.inputs_of(self)
+
+    def has_own_inputs(self) -> bool:
+        """Internal: whether the model gave `inputs` itself, so that news can use them in place of refits."""
+        return self._inputs is not None
+
+    def updated(self, task: Task) -> Self:
+        """Internal: the same coefficients on the later task's lags."""
+        own_draws = type(self).draw is not Fit.draw and type(self).updated is RegressionFit.updated
+        return super().updated(task) if own_draws else _with_newer_lags(self, task)
 
     def used_series(self) -> Iterable[str]:
         """Internal: the series with lags."""
@@ -539,19 +571,18 @@ _FitT = TypeVar("_FitT", bound=Fit, covariant=True)
 class Model(Generic[_FitT]):
     """Settings and nothing else. A subclass is a frozen dataclass that defines `estimate`.
 
-        Examples
-        --------
-        >>> import mfnow as mf
-        >>> from copy import copy
-    from dataclasses import dataclass
-        >>> @dataclass(frozen=True)
-        ... class Median(mf.Model):
-        ...     def estimate(self, task):
-        ...         sums = task.history.rolling(task.span).sum().dropna()
-        ...         point = sums.median()
-        ...         return mf.Fit(model=self, task=task, point=point, residuals=sums - point)
-        >>> mf.nowcast(mf.datasets.us_macro(), "GDPC1", model=Median()).model
-        'Median()'
+    Examples
+    --------
+    >>> import mfnow as mf
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Median(mf.Model):
+    ...     def estimate(self, task):
+    ...         sums = task.history.rolling(task.span).sum().dropna()
+    ...         point = sums.median()
+    ...         return mf.Fit(model=self, task=task, point=point, residuals=sums - point)
+    >>> mf.nowcast(mf.datasets.us_macro(), "GDPC1", model=Median()).model
+    'Median()'
     """
 
     def __post_init__(self) -> None:

@@ -15,7 +15,7 @@ from .panel import Panel
 __all__ = ['us_macro', 'ecb_fx']
 
 # %% ../../nbs/data/datasets.ipynb #5da59bda
-def bundled_table(name: str) -> pd.DataFrame:
+def _bundled_table(name: str) -> pd.DataFrame:
     """A table that ships with the package."""
     with (files("mfnow.data") / "bundle" / name).open("rb") as file:
         return pd.read_csv(file, index_col=0)
@@ -37,8 +37,8 @@ def us_macro() -> Panel:
     >>> len(data.names), str(data["GDPC1"].index[-1])
     (19, '2026Q2')
     """
-    about = bundled_table("us_series.csv")
-    series = {**bundled_table("us_gdp_quarterly.csv"), **bundled_table("us_monthly.csv")}
+    about = _bundled_table("us_series.csv")
+    series = {**_bundled_table("us_gdp_quarterly.csv"), **_bundled_table("us_monthly.csv")}
     transforms = {**about["fred_md_tcode"], "GDPC1": "annualized"}
     panel = Panel(
         series, transforms, about["delay_days"], groups=about["group"], descriptions=about["description"]
@@ -69,6 +69,6 @@ def ecb_fx(transforms: str = "level") -> Panel:
     >>> mf.datasets.ecb_fx("dlog").names
     ['USD', 'JPY', 'GBP']
     """
-    panel = Panel(bundled_table("ecb_fx_daily.csv"), transforms)
+    panel = Panel(_bundled_table("ecb_fx_daily.csv"), transforms)
     panel.credits = "Euro foreign exchange reference rates, European Central Bank."
     return panel

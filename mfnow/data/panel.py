@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..core.errors import DataError, DataWarning, check_choice
 from ..core.forecast import period_label
-from ..core.model import Fit, Task
+from ..core.model import Fit, RegressionFit, Task
 from ..core.plotting import BLUE, axes_grid, inert_text
 from ..core.summary import Summary
 from mfnow.data.calendar import (
@@ -29,6 +29,7 @@ from mfnow.data.calendar import (
     positions_of,
 )
 from .delays import dated_by_download
+from .frozen import LagInputs, lag_inputs
 from .paths import Converter, converter_of
 from .prepare import preparation_notes, prepared_like, prepared_task
 from .present import dated_ahead, newest_release
@@ -588,6 +589,10 @@ class Panel:
     def converter(self, fit: Fit) -> Converter:
         """Internal: what takes the fit's forecasts to other units."""
         return converter_of(fit)
+
+    def inputs_of(self, fit: RegressionFit) -> LagInputs:
+        """Internal: how a regression on plain lags reads a panel."""
+        return lag_inputs(fit)
 
     def review(self, fit: Fit, task: Task) -> list[str]:
         """Internal: notes and warnings on the series that a fit to one of this panel's tasks has used."""

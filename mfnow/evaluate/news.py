@@ -6,140 +6,27 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ..combine.accounts.whole import AccountsFit
-from ..combine.combination import CombinationFit
-from ..core.errors import DataError, check_count
-from ..core.model import Fit, Model, PanelLike, Task, check_model, check_panel, named_models
+from ..core.errors import check_count
+from ..core.model import Fit, Model, PanelLike, Task, check_model, check_panel
 from ..core.notes import warned
 from ..core.plotting import BLUE, GREEN, GREY, RED, house_axes, inert_text
 from ..core.summary import Summary
 from ..data.panel import Panel
 from ..data.prepare import prepared_like
-from ..data.record import Record
+from .impacts import ReleasePath, release_path, split_by_part, split_change
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
 __all__ = ['News', 'news']
-
-# %% ../../nbs/evaluate/news.ipynb #c2425fe7
-def _revise(old: Record, new: Record) -> Record:
-    if old.freq != new.freq:
-        raise DataError(
-            f"Series {old.name!r} has frequency {old.freq} in the old panel and {new.freq} in the new. "
-            "Give both panels the same frequencies."
-        )
-    kept = np.isin(new.ordinals, old.ordinals)
-    revised = new if kept.all() else replace(new, ordinals=new.ordinals[kept], values=new.values[kept])
-    return revised if old.first is None else revised.starting(old.first)
-
-
-class _Step(NamedTuple):
-    series: str
-    kind: str
-    record: Record | None  # the series after this step
-
-
-def _differ(first: Record | None, second: Record | None) -> bool:
-    if first is None or second is None:
-        return first is not second
-    return not all(map(np.array_equal, first.transformed, second.transformed))
-
-
-class _Path(NamedTuple):
-    """The way from one task to the other."""
-
-    old: Task
-    revised: PanelLike
-    new: Task
-    steps: list[_Step]  # the revisions, then the releases in the order of publication
-
-
-def _path(old: Task, new: Task) -> _Path:
-    before, after = old.data.records, new.data.records
-    between = {name: _revise(record, after[name]) for name, record in before.items() if name in after}
-    revisions = [
-        _Step(name, "revisions", between.get(name))
-        for name in before
-        if _differ(before[name], between.get(name))
-    ]
-    released = [record for name, record in after.items() if _differ(between.get(name), record)]
-    released.sort(key=lambda record: (record.release_days.max(initial=-(10**9)), record.name))
-    steps = revisions + [_Step(record.name, "releases", record) for record in released]
-    return _Path(old, old.data.with_records(between), new, steps)
-
-# %% ../../nbs/evaluate/news.ipynb #918b8366
-def _levels(value_after: Callable[[int], float], first: float, last: float, count: int) -> np.ndarray:
-    """The nowcast after 0, 1, ..., `count` steps."""
-    levels = np.r_[np.full(count, first), last]
-    runs = [(0, count)]
-    while runs:
-        start, stop = runs.pop()
-        if levels[start] == levels[stop]:
-            levels[start:stop] = levels[stop]
-        elif stop - start > 1:
-            middle = (start + stop) // 2
-            levels[middle] = value_after(middle)
-            runs += [(start, middle), (middle, stop)]
-    return pd.Series(levels).ffill().to_numpy()
-
-
-def _replayed(model: Model, old: Fit, new: Fit, path: _Path) -> tuple[pd.DataFrame, dict[int, Fit]]:
-    """The impacts, and the fits that were made, by the number of steps before them."""
-    task, steps = path.new, path.steps
-    fits = {0: old, len(steps): new}
-
-    def value_after(count: int) -> float:
-        records = {**path.old.data.records, **{step.series: step.record for step in steps[:count]}}
-        dated = task.data if steps[count - 1].kind == "releases" else path.old.data
-        panel = dated.with_records({name: record for name, record in records.items() if record})
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # they would be about a panel that never existed
-                fits[count] = fit = model.fit(panel, task.target, task.period, task.span + len(task.known))
-        except DataError:
-            return np.nan
-        return fit.point + fit.task.offset
-
-    ends = old.point + path.old.offset, new.point + task.offset
-    impacts = _no_impacts(path)
-    for step, move in zip(steps, np.diff(_levels(value_after, *ends, len(steps)))):
-        impacts.loc[step.series, step.kind] = move
-    return impacts, fits
-
-
-def _no_impacts(path: _Path) -> pd.DataFrame:
-    names = pd.Index(dict.fromkeys([*path.new.data, *path.old.data]).keys(), name="series")
-    return pd.DataFrame(0.0, names, ["releases", "revisions"])
-
-# %% ../../nbs/evaluate/news.ipynb #75cb5a28
-def _split(model: Model, old: Fit, new: Fit, path: _Path) -> pd.DataFrame:
-    impacts = _no_impacts(path)
-    if (exact := old.exact_news(path.revised, path.new)) is not None:
-        impacts.update(exact)
-        return impacts
-    if not (isinstance(old, CombinationFit) and isinstance(new, CombinationFit)):
-        return _replayed(model, old, new, path)[0]
-    models = named_models(old.model.models)  # type: ignore[attr-defined]
-    for name, weight in old.params.items():
-        if weight and name in new.members:
-            impacts += weight * _split(models[name], old.members[name], new.members[name], path)
-    return impacts
-
-# %% ../../nbs/evaluate/news.ipynb #11339119
-def _through_parts(fits: dict[int, Fit], path: _Path, series: pd.Index) -> pd.DataFrame:
-    known = {count: fit.contributions for count, fit in fits.items() if isinstance(fit, AccountsFit)}
-    levels = pd.DataFrame(known.values(), list(known)).fillna(0).reindex(range(len(path.steps) + 1)).ffill()
-    moves = levels.diff().iloc[1:].set_axis([step.series for step in path.steps])
-    return moves.groupby(level=0).sum().reindex(series, fill_value=0.0)
 
 # %% ../../nbs/evaluate/news.ipynb #ce5e4d50
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -290,7 +177,7 @@ def _waterfall(change: News, moves: pd.Series, ax: Axes | None) -> Axes:
     return ax
 
 # %% ../../nbs/evaluate/news.ipynb #08ca8526
-def _releases(old: Fit, path: _Path) -> pd.DataFrame:
+def _releases(old: Fit, path: ReleasePath) -> pd.DataFrame:
     expected = old.expected_values(path.revised, path.new)
     rows = []
     for name in (step.series for step in path.steps if step.kind == "releases"):
@@ -309,7 +196,7 @@ def _published(data: Panel, task: Task, span: int) -> float | None:
     return float(sums[task.period]) if task.period in sums.index else None
 
 
-def _remarks(path: _Path, published: float | None) -> tuple[str, ...]:
+def _remarks(path: ReleasePath, published: float | None) -> tuple[str, ...]:
     old, new = path.old.data.names, path.new.data.names
     notes = [f"Series {name!r} is only in the old panel." for name in old if name not in new]
     notes += [f"Series {name!r} is only in the new panel." for name in new if name not in old]
@@ -367,12 +254,11 @@ def news(
         panels = [prepared_like(panel, before.task) for panel in panels]  # a new pattern is re-estimation
         with warnings.catch_warnings(action="ignore"):
             like_for_like = model.fit(panels[1], target, period, span)
-    path = _path(*(panel.task(target, period, span) for panel in panels))
+    path = release_path(*(panel.task(target, period, span) for panel in panels))
     if isinstance(before, AccountsFit):
-        impacts, fits = _replayed(model, before, like_for_like, path)
-        parts = _through_parts(fits, path, impacts.index)
+        impacts, parts = split_by_part(model, before, like_for_like, path)
     else:
-        impacts, parts = _split(model, before, like_for_like, path), None
+        impacts, parts = split_change(model, before, like_for_like, path), None
     published = _published(new, path.new, span)
     return News(
         target=target,

@@ -26,6 +26,7 @@ from .loading import Run, load_panel, series_descriptions, with_automatic
 from .outputs import as_csv, as_json, check_outputs, save_csv, save_plot
 from .requests import single_requests
 from .specs import ModelLibrary
+from .weekly import dated_panel, save_spec, track_record
 from ..wording import unit_text
 from ...core.errors import DataError, check_choice
 from ...core.model import Model
@@ -136,7 +137,13 @@ def _inspect(run: Run) -> _Answer:
     table["why"] = table.get("why", "")
     text = repr(data) + (f"\n\nData: {data.credits}" if data.credits else "")
     document = {"as_of": data.date, "series": table, "credits": data.credits, "files": files}
-    return _Answer("\n\n".join([text, *map(account_text, files)]), document, table, data.plot)
+    return _Answer(
+        "\n\n".join([text, *map(account_text, files)]),
+        document,
+        table,
+        data.plot,
+        {"save_spec": partial(save_spec, data)},
+    )
 
 # %% ../../../nbs/app/cli/commands.ipynb #b4ecc2ec
 def _first_day(run: Run, data: Panel) -> pd.Timestamp:
@@ -182,7 +189,7 @@ def _earlier(run: Run, new: Panel) -> Panel:
         return new.as_of(run.get("since", new.date - pd.Timedelta(days=7)))
     if "since" in run:
         raise DataError("Give --since or --old, not both.")
-    old = load_panel(run, run["old"])
+    old = load_panel({key: run[key] for key in run if key != "downloaded"}, run["old"])
     if run["target"] not in old.names:
         raise DataError(
             f"The files after --old lack the target, {run['target']!r}. Give all the earlier files."
@@ -206,18 +213,69 @@ def _news(run: Run) -> _Answer:
     table = pd.concat([impacts, rest]).assign(target=target, period=change.period, span=change.span)
     return _with_context(_Answer(repr(change), document, table, change.plot), run, new)
 
+# %% ../../../nbs/app/cli/commands.ipynb #3c7ac53b
+def _track(run: Run) -> _Answer:
+    model, data = _one_model(run), with_automatic(dated_panel(run))
+    target, history = _target(run, data), mf.History(run["history"]) if "history" in run else None
+    data = history.panel(data) if history else data
+    missing_delay_notes(data)
+    question = {key: run[key] for key in ("period", "seed", "span") if key in run}
+    _progress(run, "following the nowcast from release to release")
+    story = mf.track(
+        data, target, model=model, **question, **{k: run[k] for k in ("start", "refit") if k in run}
+    )
+    text, files = repr(story), dict[str, Callable[[str], None]]()
+    document = {key: getattr(story, key) for key in ("period", "published", "notes")}
+    document |= {"nowcasts": story.nowcasts.reset_index(), "impacts": story.impacts.reset_index()}
+    with warnings.catch_warnings(action="ignore"):  # the tracker has said the same
+        if "report" in run:
+            length = {"track_record": run["track_record"]} if "track_record" in run else {}
+            called = series_descriptions(run, data)
+            files["report"] = mf.report(
+                data, target, model=model, **question, **length, descriptions=called
+            ).save
+        if history:
+            now = mf.nowcast(data, target, model=model, **question)
+            added, record = history.add(data, now), track_record(history, data, target)
+            document |= {"added": added, "track_record": record}
+            stored = "was added to" if added else "was already in"
+            text += f"\n\nThe run of {data.date:%Y-%m-%d} {stored} {history.path}."
+            if len(record):
+                shown = record.assign(as_of=record["as_of"].dt.date).set_index("period").rename_axis(None)
+                text += f"\n\n{Summary('The last recorded nowcast before each release', table=shown)!r}"
+    table = (
+        story.nowcasts.join(story.impacts, rsuffix=" (group)")
+        .reset_index()
+        .assign(target=target, period=story.period)
+    )
+    return _with_context(_Answer(text, document, table, story.plot, files), run, data)
+
 # %% ../../../nbs/app/cli/commands.ipynb #90e6d558
 _DEMO = {"dataset": "us_macro", "plot": "nowcast.png", "report": "nowcast.html", "track_record": 8}
-_ANSWERS = {"demo": _nowcast, "nowcast": _nowcast, "backtest": _backtest, "news": _news, "inspect": _inspect}
+_ANSWERS = {
+    "demo": _nowcast,
+    "nowcast": _nowcast,
+    "backtest": _backtest,
+    "news": _news,
+    "track": _track,
+    "inspect": _inspect,
+}
 
 
 def _check_outputs(run: Run, requests: list[dict[str, Any]]) -> None:
     """Refuse, before any work, files that may not be written."""
-    inputs = [file for key in ("files", "old", "run_file") if run.get(key) for file in find_files(run[key])]
+    inputs = [
+        file
+        for key in ("files", "old", "run_file", "spec")
+        if run.get(key)
+        for file in find_files([run[key]])
+    ]
     taken: list[str] = []
     for request in requests:
         paths = {
-            key: request[key] for key in ("report", "plot", "csv", "save", "checkpoint") if key in request
+            key: request[key]
+            for key in ("report", "plot", "csv", "save", "checkpoint", "history", "save_spec")
+            if key in request
         }
         if paths.get("csv") == "-" and not run.get("json"):
             del paths["csv"]
@@ -226,7 +284,7 @@ def _check_outputs(run: Run, requests: list[dict[str, Any]]) -> None:
                 f"Give {FLAGS[key]} a file name: stdout takes either --json or --csv - and no more."
             )
         check_outputs({FLAGS[key]: path for key, path in paths.items()}, inputs)
-        for path in (path for key, path in paths.items() if key != "csv"):
+        for path in (path for key, path in paths.items() if key not in ("csv", "history")):
             if path in taken:
                 raise DataError(f"Two answers would be written to {path}. Ask for them in separate commands.")
             taken.append(path)

@@ -17,10 +17,10 @@ from .console import FLAGS
 from .options import DATA_OPTIONS, OTHER_OPTIONS
 from ...core.errors import DataError, DataWarning, check_choice
 from ...data import datasets
-from ...data.datasets import bundled_table
 from ...data.panel import Panel
 from ...data.read import read
 from ...data.reader.sources import find_files
+from ...data.spec import read_spec
 
 # %% ../../../nbs/app/cli/loading.ipynb #e0d10751
 Run = Mapping[str, Any]
@@ -58,11 +58,20 @@ def _file_options(run: Run, paths: Sequence[str]) -> dict[str, Any]:
 def _read(run: Run, paths: Sequence[str]) -> Panel:
     options = _file_options(run, paths)
     options |= {"series": _wanted(run), "rename": run.get("rename"), "prefix": run.get("prefix", False)}
+    options |= {key: run[key] for key in ("spec", "downloaded") if key in run}
     tables = {
-        key: run[key] for key in ("transforms", "delays", "frequencies", "seasonal", "totals") if key in run
+        key: run[key]
+        for key in ("transforms", "delays", "frequencies", "seasonal", "totals", "groups")
+        if key in run
     }
     if tables.get("transforms", {}).get(OTHER_OPTIONS) == "auto":
         tables["transforms"] = _named(tables["transforms"])
+    if "spec" in run:  # the table's own cells win over a value for the rest
+        table = read_spec(run["spec"])
+        for key, column in (("transforms", "transform"), ("delays", "delay"), ("groups", "group")):
+            if OTHER_OPTIONS in tables.get(key, {}):
+                used = _wanted(run) or [name for name, row in table.rows.items() if row.get("use", True)]
+                tables[key] = table.column(column, used) | tables[key]
     names = []
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Trending series")  # they are about to get a transform
@@ -98,11 +107,10 @@ def _dataset(run: Run) -> Panel:
 
 
 def series_descriptions(run: Run, data: Panel) -> dict[str, str]:
-    """What each series is, in words: the user's text, or else the bundled one."""
-    bundled = dict(bundled_table("us_series.csv")["description"]) if run.get("dataset") == "us_macro" else {}
+    """What each series is, in words: the user's text, or else the panel's."""
     for name in (given := run.get("descriptions", {})):
         check_choice("series in --describe:", name, data.names)
-    return {name: text for name, text in (bundled | given).items() if name in data.names}
+    return data.descriptions | given
 
 
 def load_panel(run: Run, paths: Sequence[str]) -> Panel:

@@ -17,7 +17,7 @@ import mfnow as mf
 class Option(NamedTuple):
     key: str
     flag: str
-    kind: str  # text, date, whole, code, season, switch or path; with an "s", a list of them
+    kind: str  # text, date, whole, delay, code, season, switch or path; with an "s", a list of them
     metavar: str
     help: str
     by: str = ""  # "series" or "file"
@@ -44,8 +44,10 @@ DATA_OPTIONS = [
         "CSV, Excel, Parquet or Stata files, folders of them, or one .toml run file",
     ),
     _O("dataset", "--dataset", "text", "NAME", "bundled data in place of files: us_macro or ecb_fx"),
+    _O("spec", "--spec", "path", "FILE", "a table of the series to use, with their settings"),
     _O("transforms", "--transform", "code", "HOW", "such as dlog or level (default: auto)", "series"),
-    _O("delays", "--delay", "whole", "DAYS", "from a period's end to its release (default: 0)", "series"),
+    _O("delays", "--delay", "delay", "DAYS", "from a period's end to its release, or auto", "series"),
+    _O("downloaded", "--downloaded", "date", "DATE", "the day on which the files were downloaded"),
     _O("frequencies", "--frequency", "text", "F", "D, W, M, Q, H or Y (default: from the dates)", "series"),
     _O("seasonal", "--seasonal", "season", "HOW", "adjust for seasons: yes, no, auto, or a name", "series"),
     _O("totals", "--totals", "text", "KIND", "ytd, ytd-MAR, joint (Jan in Feb) or none", "series"),
@@ -54,6 +56,7 @@ DATA_OPTIONS = [
     _O("rename", "--rename", "text", "NEW", "give a series another name", "series"),
     _O("prefix", "--prefix", "switch", "", "put the file's name before each series' name"),
     _O("descriptions", "--describe", "text", "TEXT", "what the report calls a series", "series"),
+    _O("groups", "--group", "text", "GROUP", "the group in which the tracker counts a series", "series"),
     _O("credits", "--credits", "text", "TEXT", "who published the data"),
     _O("sheet", "--sheet", "texts", "SHEET", "read only this sheet of a workbook", "file"),
     _O("date_column", "--date-column", "text", "HEADING", "the column that holds the dates", "file"),
@@ -95,13 +98,22 @@ _NEWS = [
     _O("since", "--since", "date", "DATE", "compare with what was known then (default: a week earlier)"),
     _O("old", "--old", "paths", "FILE", "compare with these earlier downloads"),
 ]
+_TRACK = [
+    _O("history", "--history", "path", "FILE", "add this run and its data's changes to a file of vintages"),
+    _O("start", "--start", "date", "DATE", "the first day (default: the eve of the period)"),
+    _O("refit", "--refit", "whole", "DAYS", "the longest that parameters are kept (default: 30)"),
+]
+_INSPECT = [
+    _O("save_spec", "--save-spec", "path", "FILE", "write a table of the series to edit: .csv or .xlsx")
+]
 SECTIONS = {
     "": _QUESTION,
     "data": DATA_OPTIONS,
     "nowcast": _NOWCAST + _FILES,
     "backtest": _BACKTEST + _FILES,
     "news": _NEWS + _FILES,
-    "inspect": _FILES,
+    "track": _TRACK + _NOWCAST + _FILES,
+    "inspect": _INSPECT + _FILES,
 }
 
 # %% ../../../nbs/app/cli/options.ipynb #96ab780c
@@ -112,7 +124,11 @@ def seasonal_entry(word: str | bool) -> dict[str, str | bool]:
 
 # %% ../../../nbs/app/cli/options.ipynb #4a150e84
 def _value(kind: str, text: str) -> Any:
-    if kind.startswith("whole") or (kind == "code" and text.isdecimal()):
+    if (
+        kind.startswith("whole")
+        or (kind == "delay" and text != "auto")
+        or (kind == "code" and text.isdecimal())
+    ):
         try:
             return int(text)
         except ValueError:
@@ -126,7 +142,7 @@ def _table_of(option: Option, entries: Sequence[str]) -> dict[str, Any]:
         if option.kind == "season" and "=" not in entry:
             table |= seasonal_entry(entry)
             continue
-        free_text = option.key == "descriptions" and "=" in entry
+        free_text = option.key in ("descriptions", "groups") and "=" in entry
         name, _, text = entry.partition("=") if free_text else entry.rpartition("=")
         name, value = name or OTHER_OPTIONS, _value(option.kind, text)
         table[name] = [*table.get(name, []), value] if option.kind.endswith("s") else value
@@ -149,21 +165,27 @@ _COMMANDS = {
         "show which releases and revisions moved a nowcast",
         "mfnow news today/ --old yesterday/ --target gdp\n  mfnow news --dataset us_macro --since 2026-08-01",
     ),
+    "track": (
+        "follow a nowcast from release to release, by group of series",
+        "mfnow track downloads/ --spec series.csv --target gdp --history runs.jsonl\n"
+        "  mfnow track --dataset us_macro --plot tracker.png",
+    ),
     "inspect": (
         "show the series that were read, and how each file was understood",
-        "mfnow inspect downloads/",
+        "mfnow inspect downloads/ --delay auto --save-spec series.csv",
     ),
 }
 _NOT_FOR = {"demo": ("target",), "backtest": ("period",), "inspect": ("period", "span", "model", "seed")}
 _GLOSSARY = """transforms:
   auto (the file's own code, or else by unit-root tests), level, diff, diff2,
-  log, dlog, dlog2, pct, dpct, yoy, annualized, or a FRED-MD code from 1 to 7.
+  log, dlog, dlog2, pct, dpct, yoy, yoy_diff, annualized, saar, or a FRED-MD
+  code from 1 to 7.
   Repeat a flag for each series or file; a value without NAME= is for the rest.
 """
 _MODEL_GLOSSARY = """models:
-  default, Bridge, RidgeMIDAS, FactorModel, MIDAS, BayesMIDAS, StarTime,
-  SparseGroupMIDAS, AR, ARMA, HAR, VAR, VECM, Mean, RandomWalk, Accounts.us,
-  or a name from the run file.
+  default, Bridge, IndexBridge, RidgeMIDAS, FactorModel, MIDAS, BayesMIDAS,
+  StarTime, SparseGroupMIDAS, AR, ARMA, HAR, VAR, VECM, Mean, LocalMean,
+  RandomWalk, Accounts.us, or a name from the run file.
   A backtest compares several; the other commands average them.
 """
 

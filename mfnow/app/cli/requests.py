@@ -20,7 +20,7 @@ from ...core.errors import DataWarning
 from ...data.calendar import day_and_month
 
 # %% ../../../nbs/app/cli/requests.ipynb #91f52415
-_DATES = ("period", "as_of", "sample_start", "start", "end", "since")
+_DATES = ("period", "as_of", "sample_start", "start", "end", "since", "downloaded")
 
 
 def _with_plain_dates(run: Run) -> dict[str, Any]:

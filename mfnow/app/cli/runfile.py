@@ -22,6 +22,7 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "path": ((str,), "a file name in quotes"),
     "date": ((str, date, int), 'a date or a period, such as 2024-03-31 or "2024Q1"'),
     "whole": ((int,), "a whole number"),
+    "delay": ((int, str), 'a whole number or "auto"'),
     "code": ((str, int), 'a transform, such as "dlog" or 5'),
     "season": ((bool, str), 'true, false, "auto" or names of series'),
     "switch": ((bool,), "true or false"),
@@ -35,7 +36,7 @@ def _checked(where: str, kind: str, value: Any, folder: Path) -> Any:
             for each in (value if isinstance(value, list) else [value])
         ]
     types, wanted = _KINDS[kind]
-    if type(value) not in types:
+    if type(value) not in types or (kind == "delay" and isinstance(value, str) and value != "auto"):
         raise DataError(f"{where} must be {wanted}, not {value!r}.")
     if kind == "path" and value != "-":
         return str(folder / Path(value).expanduser())

@@ -21,7 +21,6 @@ from mfnow.app.report.charts import (
     chart_image,
     contributions_image,
     draw_fan,
-    draw_path,
     draw_record,
     html_bar,
     html_page,
@@ -29,7 +28,7 @@ from mfnow.app.report.charts import (
     html_tag,
     joined_markup,
 )
-from .evidence import data_in, earlier_fits, news_along, recent_record
+from .evidence import data_in, path_of, recent_record
 from mfnow.app.wording import (
     PERIOD_WORDS,
     counted,
@@ -46,6 +45,8 @@ from ...core.files import FileName, write_atomically
 from ...core.forecast import INTERVAL_LEVELS, Forecast
 from ...core.model import Fit, Model, check_model
 from ...data.panel import Panel, setting_by_name
+from ...evaluate.news import news
+from ...evaluate.tracker import Tracker, draw_tracker
 
 # %% auto #0
 __all__ = ['Report', 'report']
@@ -64,6 +65,9 @@ class _Story(NamedTuple):
 
     def called(self, name: str) -> str:
         return str(self.descriptions.get(name, name))
+
+    def briefly(self, name: str) -> str:
+        return name[:26] if len(self.called(name)) > 26 else self.called(name)
 
     def figure(self, value: float) -> str:
         return number_text(value, decimals_for(self.now)) + sign_of(self.data, self.now.target)
@@ -123,12 +127,16 @@ def _contributions(story: _Story) -> Markup:
     return joined_markup([html_tag("p", summary, reading), _columns([chart], [figures])])
 
 # %% ../../../nbs/app/report/report.ipynb #8aa0a0ed
-def _impacts(story: _Story, fits: Mapping[Panel, Fit]) -> Markup:
-    now, change = story.now, news_along(story.model, fits, story.now)
-    impacts = change.impacts.sum(axis=1).sort_values(key=abs, ascending=False, kind="stable")
+def _impacts(story: _Story, path: Tracker) -> Markup:
+    now, totals = story.now, path.impacts.sum()
+    impacts = path.releases.sum().sort_values(key=abs, ascending=False, kind="stable")
     visible = impacts.abs().round(decimals_for(now) + 1) > 0
     count = min(6, visible.sum())
-    through = {} if change.parts is None else "mostly through " + change.parts.abs().idxmax(axis=1)
+    through: Any = {}
+    if isinstance(story.fit, AccountsFit):
+        first = story.data.as_of(path.nowcasts.index[0])
+        parts: Any = news(story.model, first, story.data, now.target, now.period, now.span).parts
+        through = "mostly through " + parts.abs().idxmax(axis=1)
     moves: list[tuple[str, float]] = [
         (
             joined_markup(
@@ -138,25 +146,29 @@ def _impacts(story: _Story, fits: Mapping[Panel, Fit]) -> Markup:
         )
         for name, impact in impacts.iloc[:count].items()
     ]
-    rest = [("All other series", impacts.iloc[count:].sum()), ("Refitting the models", change.reestimation)]
+    rest = [
+        ("All other series", impacts.iloc[count:].sum()),
+        ("Revisions to earlier figures", totals["revisions"]),
+        ("Refitting the models", totals["reestimation"]),
+    ]
     moves += [(label, move) for label, move in rest if round(move, decimals_for(now) + 1)]
     sizes = [0.0, *(move for _, move in moves)]
     rows: list[tuple] = [
         (label, story.change(move), html_bar(move, min(sizes), max(sizes))) for label, move in moves
     ]
-    rows.append((html_tag("b", "Total"), html_tag("b", story.change(change.new - change.old)), ""))
-    return html_table(["New and revised figures for", "Effect", ""], rows, "bars")
+    rows.append((html_tag("b", "Total"), html_tag("b", story.change(totals.sum())), ""))
+    return html_table(["New figures for", "Effect", ""], rows, "bars")
 
 
 def _movement(story: _Story) -> Markup:
-    fits = earlier_fits(story.model, story.data, story.now, most=3) | {story.data: story.fit}
-    path = pd.concat([fit.forecast(story.seed).to_frame() for fit in fits.values()]).set_index("as_of")
+    tracker = path_of(story.fit, story.model, story.data, story.now, story.seed)
+    path = tracker.nowcasts
     since, first, last = path.index[0], story.figure(path["mean"].iloc[0]), story.figure(story.now.mean)
     summary = f"With the data known on {date_text(since)} the estimate was {first}. It is now {last}."
-    reading = "The table shows how far each series' releases pushed it up or down."
+    reading = "The bars show how far each day's releases pushed it up or down, and the table adds them up."
     unit = f" Effects are in{story.points}." if story.points else ""
-    chart = chart_image(lambda ax: draw_path(path, ax), summary)
-    impacts = _attempt("The split by series", lambda: _impacts(story, fits))
+    chart = chart_image(partial(draw_tracker, tracker, most=7, called=story.briefly), summary)
+    impacts = _attempt("The split by series", lambda: _impacts(story, tracker))
     return joined_markup([html_tag("p", summary, " ", reading, unit), _columns([chart], [impacts])])
 
 # %% ../../../nbs/app/report/report.ipynb #544cd65c
@@ -407,7 +419,7 @@ def report(
     span : int
         Predict the sum of this many periods, ending at `period`.
     descriptions : Mapping[str, str] | None
-        Readable names for the series, such as {"GDPC1": "Real GDP"}.
+        Readable names for the series, such as {"GDPC1": "Real GDP"}. By default, the panel's own.
     track_record : int
         The number of earlier periods to replay, at one fit each. 0 leaves that section out.
 
@@ -429,7 +441,7 @@ def report(
     check_model(model)
     check_count("seed", seed, minimum=0)
     check_count("track_record", track_record, minimum=0)
-    called = setting_by_name("descriptions", descriptions, panel.names)
+    called = panel.descriptions | setting_by_name("descriptions", descriptions, panel.names)
     fit = model.fit(panel, target, period, span)
     now = fit.forecast(seed)
     return Report(now, _html(_Story(model, panel, fit, now, seed, called, track_record)))

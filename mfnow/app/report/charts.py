@@ -64,14 +64,18 @@ def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
     from matplotlib.figure import Figure
 
     with rc_context({"font.size": 10, "text.usetex": False}):
-        ax = house_style(Figure(figsize=(5, 3.1)).add_subplot())
+        ax = house_style((figure := Figure(figsize=(5, 3.1))).add_subplot())
         draw(ax)
         ax.yaxis.set_major_formatter("{x:,.10g}")
         locator = AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False))
+        labels = ax.get_legend_handles_labels()[1]
+        columns = 4 if len(labels) <= 4 else max(min(66 // (max(map(len, labels)) + 6), 3), 1)
+        above = 0.19 * (-(-len(labels) // columns) - 1)  # inches for the legend's further rows
+        figure.set_figheight(height := 3.1 + above)
         ax.legend(
             frameon=False,
-            ncols=4,
+            ncols=columns,
             fontsize=9,
             loc="lower left",
             bbox_to_anchor=(-0.02, 1),
@@ -81,7 +85,9 @@ def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
         # Margins from the labels' lengths: a layout engine would draw everything twice.
         ticks = max(map(len, ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))))
         note = max((len(text.get_text()) for text in ax.texts), default=0)
-        ax.figure.subplots_adjust(left=0.03 + 0.018 * ticks, right=0.97 - 0.017 * note, bottom=0.09, top=0.89)
+        ax.figure.subplots_adjust(
+            left=0.03 + 0.018 * ticks, right=0.97 - 0.017 * note, bottom=0.28 / height, top=2.76 / height
+        )
         return _image(ax, alt)
 
 
@@ -100,13 +106,6 @@ def draw_fan(now: Forecast, label: str, ax: Axes) -> None:
     """The nowcast's fan chart, with `label` beside its mean."""
     now.plot(ax).set_title("", loc="left")
     ax.texts[-1].set_text(label)
-
-
-def draw_path(path: pd.DataFrame, ax: Axes) -> None:
-    """How the estimate moved from day to day."""
-    ax.plot(path.index, path["mean"], "o-", color=BLUE, markersize=4, label="estimate on that day")
-    lower, upper = path["lower_68"], path["upper_68"]
-    ax.fill_between(path.index, lower, upper, color=BLUE, alpha=0.18, linewidth=0, label="68% range")
 
 
 def draw_record(record: pd.DataFrame, ax: Axes) -> None:

@@ -6,8 +6,7 @@
 __all__ = []
 
 # %% ../../../nbs/app/report/evidence.ipynb #c71882b1
-from collections.abc import Mapping
-from typing import Any, NamedTuple, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,6 @@ from ...core.errors import DataError
 from ...core.forecast import Forecast
 from ...core.model import Fit, Model
 from mfnow.data.calendar import (
-    DAYS_IN,
     day_number,
     day_to_timestamp,
     expected_days,
@@ -28,7 +26,7 @@ from mfnow.data.calendar import (
 from ...data.panel import Panel
 from ...data.record import Record
 from ...evaluate.backtest import backtest
-from ...evaluate.news import News, news
+from ...evaluate.tracker import Tracker, follow
 
 # %% ../../../nbs/app/report/evidence.ipynb #cb537c18
 def _eve(now: Forecast) -> int:
@@ -36,43 +34,17 @@ def _eve(now: Forecast) -> int:
     return day_number((now.period - (now.span - 1)).start_time) - 1
 
 
-def _path_days(data: Panel, now: Forecast, most: int) -> list[int]:
-    """At most `most` days before today, the first of them the start."""
-    start = min(_eve(now), data.day - int(max(DAYS_IN[now.period.freqstr[0]] / 3, 7)))
-    records = data.records.values()
-    days = np.concatenate([r.release_days if r.vintages is None else r.vintages.days for r in records])
-    days = np.unique(np.r_[start, days[(days > start) & (days < data.day)]])
-    wanted = np.linspace(start, data.day, most + 1)[:-1]
-    kept = days if len(days) <= most else days[np.abs(days[:, None] - wanted).argmin(axis=0)]
-    return np.unique(kept).tolist()
+_MOST_DAYS, _MOST_REFITTED_DAYS = 60, 5
 
 
-def earlier_fits(model: Model, data: Panel, now: Forecast, most: int) -> dict[Panel, Fit]:
-    """What was known on each earlier day, and the fit to it. A day with too few data is passed over."""
-    fits = {}
-    for day in _path_days(data, now, most):
-        known = data.as_of(day_to_timestamp(day))
-        try:
-            fits[known] = model.fit(known, now.target, now.period, now.span)
-        except DataError as error:
-            failure = error
-    if not fits:
-        raise failure
-    return fits
-
-# %% ../../../nbs/app/report/evidence.ipynb #af6f755f
-class _Remembering(NamedTuple):
-    model: Model
-    fits: Mapping[Panel, Fit]
-
-    def fit(self, data: Panel, *question: Any) -> Fit:
-        return self.fits[data] if data in self.fits else self.model.fit(data, *question)
-
-
-def news_along(model: Model, fits: Mapping[Panel, Fit], now: Forecast) -> News:
-    """The news from the first of `fits` to the last, without fitting those again."""
-    first, *_, last = fits
-    return news(cast(Model, _Remembering(model, fits)), first, last, now.target, now.period, now.span)
+def path_of(fit: Fit, model: Model, data: Panel, now: Forecast, seed: int) -> Tracker:
+    """The tracker that ends with `fit`."""
+    try:
+        fit.updated(fit.task)
+        most = _MOST_DAYS
+    except DataError:
+        most = _MOST_REFITTED_DAYS
+    return follow(model, data, (now.target, now.period, now.span), seed, to_today=True, most_days=most)
 
 # %% ../../../nbs/app/report/evidence.ipynb #8efac999
 def _arrivals(record: Record, eve: int, last: int) -> dict[str, Any]:
