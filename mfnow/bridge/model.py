@@ -19,6 +19,7 @@ from .table import Columns, best_aggregation, table_for
 from ..core.errors import check_choice, check_count
 from ..core.model import Model, RegressionFit, Task
 from ..data.crisis import check_crisis, conditions, crisis_weights
+from ..data.frozen import OwnInputsFit
 
 # %% auto #0
 __all__ = ['Bridge']
@@ -53,7 +54,7 @@ def fit_bridge(model: Any, task: Task, solve: Callable[..., Equation]) -> Regres
     columns, best = tried[choice], equations[choice]
     missed, lag_coefs = (columns.full - columns.ragged)[:-1] @ best.coef, columns.lag_coefs(best.coef)
     usually_missed = counted_scale(missed, calm) ** 2
-    return RegressionFit(
+    return OwnInputsFit(
         model=model,
         task=task,
         point=float(best.point),
@@ -61,7 +62,7 @@ def fit_bridge(model: Any, task: Task, solve: Callable[..., Equation]) -> Regres
         loo_residuals=pd.Series(best.loo_residuals + missed, periods),
         params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
         lag_coefs=lag_coefs,
-        _inputs=bridge_inputs(table, lag_coefs, bool(model.crisis)),
+        own_inputs=bridge_inputs(table, lag_coefs, bool(model.crisis)),
         notes=table.notes,
         crisis_weights=by_period,
         extra_variance=float(best.extra_variance + usually_missed * max(conditions(task).unrest - 1, 0)),

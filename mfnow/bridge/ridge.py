@@ -18,7 +18,7 @@ from ..core.errors import check_count
 from ..core.model import Model, RegressionFit, Task
 from ..data.align import align
 from ..data.crisis import check_crisis, crisis_weights, tamed
-from ..data.frozen import LagInputs
+from ..data.frozen import LagInputs, OwnInputsFit
 
 # %% auto #0
 __all__ = ['RidgeMIDAS']
@@ -83,7 +83,7 @@ class RidgeMIDAS(Model[RegressionFit]):
         X, groups = np.hstack(columns), np.repeat(range(len(columns)), [x.shape[1] for x in columns])
         shrunk = shrunk_regression(design.y, X[:-1], X[-1], groups, np.ones(len(groups)), weights, task.span)
         lag_coefs = {name: basis @ shrunk.coef[groups == j] for j, (name, basis) in enumerate(bases.items())}
-        return RegressionFit(
+        return OwnInputsFit(
             model=self,
             task=task,
             point=float(shrunk.intercept + X[-1] @ shrunk.coef),
@@ -91,7 +91,7 @@ class RidgeMIDAS(Model[RegressionFit]):
             loo_residuals=pd.Series(shrunk.loo_residuals, design.periods),
             params=pd.Series({name: coefs.sum() for name, coefs in lag_coefs.items()}),
             lag_coefs=lag_coefs,
-            _inputs=LagInputs(lag_coefs, {}, bool(self.crisis)),
+            own_inputs=LagInputs(lag_coefs, {}, bool(self.crisis)),
             notes=(*notes, *design.notes),
             crisis_weights=by_period,
             extra_variance=shrunk.extra_variance,

@@ -215,7 +215,8 @@ class Table(NamedTuple):
         parts = [_lag_columns(self.design, name, name == task.target, tame) for name in self.design.blocks]
         parts += [_aggregate_columns(group, aggregation, task.span) for group in self.groups]
         full, ragged, series, kinds, shapes = zip(*parts)
-        return Columns(*map(np.hstack, (full, ragged, series, kinds)), [s for each in shapes for s in each])
+        listed = [shape for each in shapes for shape in each]
+        return Columns(np.hstack(full), np.hstack(ragged), np.hstack(series), np.hstack(kinds), listed)
 
 
 def _lag_columns(design: Design, name: str, own: bool, tame: bool) -> Columns:

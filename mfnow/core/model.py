@@ -467,15 +467,10 @@ class RegressionFit(Fit):
     """
 
     lag_coefs: Mapping[str, np.ndarray]
-    _inputs: Any = None
 
     def inputs(self) -> Any:
         """Internal: how the regression reads its data. See `data.frozen.LagInputs`."""
-        return self._inputs or self.task.data.inputs_of(self)
-
-    def has_own_inputs(self) -> bool:
-        """Internal: whether the model gave `inputs` itself, so that news can use them in place of refits."""
-        return self._inputs is not None
+        return self.task.data.inputs_of(self)
 
     def updated(self, task: Task) -> Self:
         """Internal: the same coefficients on the later task's lags."""

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,3 +56,13 @@ def lag_inputs(fit: RegressionFit) -> LagInputs:
         name: each.skip for name, each in named.items() if isinstance(each, Lags) and each.skip is not None
     }
     return LagInputs(fit.lag_coefs, skips)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class OwnInputsFit(RegressionFit):
+    """A regression whose model says how it reads its data. News then needs no refits."""
+
+    own_inputs: Any
+
+    def inputs(self) -> Any:
+        return self.own_inputs

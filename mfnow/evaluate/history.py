@@ -56,7 +56,7 @@ def _load(file: Path) -> list[_Run]:
     except OSError as error:
         raise DataError(f"Cannot read {file}: {error.strerror}.") from None
     try:
-        header = json.loads(lines[0]) if lines else _HEADER
+        header: Any = json.loads(lines[0]) if lines else _HEADER
         known, version = header["format"] == _HEADER["format"], int(header["version"])
     except (ValueError, TypeError, KeyError):
         known = False

@@ -19,6 +19,7 @@ from ..combine.accounts.whole import AccountsFit
 from ..combine.combination import CombinationFit
 from ..core.errors import DataError
 from ..core.model import Fit, Model, PanelLike, RegressionFit, Task, named_models
+from ..data.frozen import OwnInputsFit
 from ..data.record import Record
 
 # %% auto #0
@@ -157,7 +158,7 @@ def split_change(model: Model, old: Fit, new: Fit, path: ReleasePath, frozen: bo
     if (exact := old.exact_news(path.revised, path.new)) is not None:
         return exact.reindex(index=impacts.index, columns=impacts.columns).fillna(0.0)
     direct = old.recursion is None and path.old.span == path.new.span
-    if direct and isinstance(old, RegressionFit) and (frozen or old.has_own_inputs()):
+    if direct and isinstance(old, RegressionFit) and (frozen or isinstance(old, OwnInputsFit)):
         return _at_old_coefficients(old, path)
     if not (isinstance(old, CombinationFit) and isinstance(new, CombinationFit)):
         if frozen:

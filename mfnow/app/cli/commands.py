@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../../nbs/app/cli/commands.ipynb #1deb661d
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from functools import partial
@@ -292,7 +293,7 @@ def _check_outputs(run: Run, requests: list[dict[str, Any]]) -> None:
 
 def _write(answer: _Answer, request: Run) -> list[str]:
     """Write one answer's own files, and return their names."""
-    writers = {"plot": partial(save_plot, answer.draw), **answer.files}
+    writers: dict[str, Callable[[str], None]] = {"plot": partial(save_plot, answer.draw), **answer.files}
     wanted = {request[key]: write for key, write in writers.items() if key in request}
     for path, write in wanted.items():
         write(path)
