@@ -1,6 +1,13 @@
 """The US vintages as panels, for the study of real-time records."""
 
+import os
+import time
+import warnings
+from functools import cache
+
+import numpy as np
 import pandas as pd
+from joblib import Memory
 from study_data import data_folder
 
 import mfnow as mf
@@ -69,3 +76,74 @@ def before_2018() -> mf.Panel:
     }
     series = {name: first.raw(name)[:"2017"] for name in first}
     return mf.Panel(series, {name: TRANSFORMS.get(name, "dlog") for name in first}, delays)
+
+
+def compounded(growth):
+    """Annualised log growth as the rate that is published."""
+    return 100 * np.expm1(growth / 100)
+
+
+def releases() -> pd.DataFrame:
+    """By quarter, the first release and its date."""
+    rows = table("gdp_releases", "quarter", "first_release_date")
+    return rows.set_index(rows["quarter"].dt.to_period("Q"))[["first", "first_release_date"]]
+
+
+def last_day(quarter: pd.Period, offset: int = 0) -> pd.Timestamp:
+    return quarter.end_time.normalize() + pd.Timedelta(days=offset)
+
+
+def professionals(days: pd.Series) -> pd.DataFrame:
+    """For each (quarter, stage) and its day, the newest forecast of that quarter that was public then."""
+    new_york = table("nyfed", "forecast_date", "quarter").query("live")
+    survey = table("spf_median", "approx_date", "quarter").rename(
+        columns={"approx_date": "forecast_date", "h0": "value"}
+    )
+    records = {"GDPNow": table("gdpnow", "forecast_date", "quarter"), "New York Fed": new_york, "SPF": survey}
+
+    def newest(rows: pd.DataFrame, quarter: pd.Period, day: pd.Timestamp, days_fresh: int) -> float:
+        age = (day - rows["forecast_date"]).dt.days
+        rows = rows[(rows["quarter"] == quarter.start_time) & age.between(0, days_fresh)]
+        return rows.sort_values("forecast_date", kind="stable")["value"].iloc[-1] if len(rows) else np.nan
+
+    fresh = {"GDPNow": 45, "New York Fed": 14, "SPF": 120}  # the New York Fed's was suspended in mid-quarter
+    columns = {
+        name: [newest(rows, key[0], day, fresh[name]) for key, day in days.items()]
+        for name, rows in records.items()
+    }
+    return pd.DataFrame(columns, days.index)
+
+
+PANELS = {
+    "before 2018": before_2018,
+    "weekly": weekly_vintages,
+    "weekly, without the parts": lambda: vintage_panel(table("vintages_alfred_weekly", "date", "vintage")),
+    "monthly": monthly_vintages,
+}
+
+
+@cache
+def _panel(name: str) -> mf.Panel:
+    return PANELS[name]()
+
+
+@Memory(
+    os.environ.get("MFNOW_STUDY_CACHE"), verbose=0
+).cache  # a folder, to resume; empty it if the code changes
+def _nowcast(model: mf.Model, panel: str, quarter: str, day: str) -> dict[str, float]:
+    known, start = _panel(panel).as_of(day), time.process_time()
+    assert known["GDPC1"].index[-1] < pd.Period(quarter)
+    with warnings.catch_warnings(action="ignore"):
+        now = mf.nowcast(known, "GDPC1", quarter, model=model)
+    figures = dict(zip(("mean", "lower", "upper"), (now.mean, *now.interval(0.9))))
+    figures |= {} if now.contributions is None else now.components["mean"].to_dict()
+    return {name: compounded(value) for name, value in figures.items()} | {
+        "seconds": time.process_time() - start
+    }
+
+
+def replay(model: mf.Model, panel: str, days: pd.Series) -> pd.DataFrame:
+    """The model's nowcast of each (quarter, stage) on its day, with a 90% interval, as published rates."""
+    return pd.DataFrame(
+        [_nowcast(model, panel, str(key[0]), str(day.date())) for key, day in days.items()], days.index
+    )
