@@ -14,7 +14,7 @@ from ..combine.accounts.part import Part, check_names
 from ..combine.accounts.whole import AccountsFit, Settings, check_parts, fit_accounts
 from ..core.errors import DataError
 from ..core.model import Model, Task, check_model
-from ..data.crisis import check_crisis
+from ..data.crisis import Crisis, check_crisis
 
 # %% auto #0
 __all__ = ['Accounts']
@@ -65,11 +65,16 @@ class Accounts(Model[AccountsFit]):
     crisis: str | Sequence[tuple[str, str]] | None = "auto"
 
     @classmethod
-    def us(cls) -> Accounts:
+    def us(cls, crisis: str | Sequence[tuple[str, str]] | None = "auto") -> Accounts:
         """US GDP by expenditure, from the FRED series that the panel has, reconciled with the default.
 
         It expects "annualized" on the real quarterly series, "level" on shares and surveys, "diff" on
         UNRATE and TCU, and "dlog" on the rest.
+
+        Parameters
+        ----------
+        crisis : str | Sequence[tuple[str, str]] | None
+            The setting of the accounts and of all their models.
 
         Returns
         -------
@@ -82,7 +87,13 @@ class Accounts(Model[AccountsFit]):
         >>> mf.Accounts.us().parts["imports"].series
         'IMPGSC1'
         """
-        return cls(_us_parts(), default_model(), top_indicators=_US_INDICATORS, skip_missing=True)
+        return cls(
+            _us_parts(crisis),
+            default_model(crisis),
+            top_indicators=_US_INDICATORS,
+            skip_missing=True,
+            crisis=crisis,
+        )
 
     def check_settings(self) -> None:
         check_parts(self.parts)
@@ -103,7 +114,12 @@ class Accounts(Model[AccountsFit]):
 
     def estimate(self, task: Task) -> AccountsFit:
         settings = Settings(
-            self.parts, self.top, Bridge(), self.skip_missing, self.crisis, self.top_indicators
+            self.parts,
+            self.top,
+            Bridge(crisis=self.crisis),
+            self.skip_missing,
+            self.crisis,
+            self.top_indicators,
         )
         return fit_accounts(self, settings, task)
 
@@ -117,8 +133,8 @@ _US_INDICATORS = (  # for the direct nowcast: the monthly series that reach back
 )
 
 
-def _us_parts() -> dict[str, Part]:
-    flow, stock = Bridge(aggregation="triangular"), Bridge(aggregation="average")
+def _us_parts(crisis: Crisis) -> dict[str, Part]:
+    flow, stock = (Bridge(aggregation=each, crisis=crisis) for each in ("triangular", "average"))
     retail, orders, survey = ["RSAFS", "RETAILx"], ["DGORDER", "AMDMNOx"], "GACDFSA066MSFRBPHI"
     return {
         "consumption": Part(

@@ -97,6 +97,7 @@ class Ledger(NamedTuple):
     weights: pd.DataFrame  # signed
     contributions: pd.DataFrame  # NaN where the part is not published
     other: pd.Series  # the total less the contributions, where all are published
+    regressed: Mapping[str, float]  # the weights that a regression gave
     notes: list[str]
 
 
@@ -122,7 +123,7 @@ def make_ledger(lines: Sequence[Line], data: PanelLike, target: str, period: pd.
     growth = pd.DataFrame({line.label: _growth(line, data[line.series], periods, lag) for line in lines})
     signs = pd.Series({line.label: float(line.sign) for line in lines})
     weights = pd.DataFrame({line.label: _given_weight(line, data, total, periods) for line in lines}, periods)
-    weights, notes = weights.astype(float), []
+    weights, regressed, notes = weights.astype(float), {}, []
     if unknown := {
         line.label: data.record(line.series) for line in lines if weights[line.label].isna().all()
     }:
@@ -135,9 +136,10 @@ def make_ledger(lines: Sequence[Line], data: PanelLike, target: str, period: pd.
             ratios = ratios.div(_in_base_period(total, periods, lag), axis=0)
         found = _estimated((signs * growth).loc[rest.index, list(unknown)], rest, ratios)
         weights = weights.assign(**{name: found[name] for name in unknown})
+        regressed = {} if found is ratios else found.to_dict()
         notes = _estimation_notes(weights.iloc[-1][list(unknown)].to_dict(), found is ratios, target)
     weights *= signs
-    return Ledger(weights, weights * growth, _remainder(history, weights * growth, lines), notes)
+    return Ledger(weights, weights * growth, _remainder(history, weights * growth, lines), regressed, notes)
 
 
 def _estimation_notes(weights: Mapping[str, float], from_levels: bool, target: str) -> list[str]:

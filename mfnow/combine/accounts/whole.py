@@ -18,6 +18,7 @@ from .pieces import Estimate, Fitter, part_panel, past_errors, predicted, stock_
 from .reconciliation import corrections
 from .shares import Ledger, adding_up_notes, base_lag, is_large, make_ledger
 from ..volatility import filtered_scale
+from ..widening import aftermath, excess_disagreement, rescaled, widening
 from ...core.errors import DataError
 from ...core.forecast import Forecast
 from ...core.model import Fit, Model, PanelLike, Task, chances, make_generator
@@ -108,23 +109,22 @@ def _shared_errors(errors: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[
     return shared, [warned(message)] if len(shared) < _ENOUGH_ERRORS else []
 
 
-def _shocks(errors: pd.DataFrame, rows: np.ndarray, steps: int) -> np.ndarray:
-    """(dates, parts): the centred errors at today's volatility."""
-    scaled = errors.to_numpy()
-    if steps == 1:  # errors over several steps overlap, which a filter would take for changing volatility
-        scale = filtered_scale(scaled.sum(axis=1))
-        scaled = scaled * (scale[-1] / scale[:-1])[:, None]
-    return scaled - np.average(scaled, axis=0, weights=rows)
+def _joint_variance(
+    of_parts: float, direct: Fit, weight: float, gap: float, past_gaps: np.ndarray, rows: pd.Series
+) -> float:
+    """What today adds to the total's variance: that of both sides, and their unusual disagreement."""
+    weights, sides = np.array([1 - weight, weight]), np.array([-weight, 1 - weight])
+    own = (weights @ np.sqrt([of_parts, direct.extra_variance])) ** 2
+    return own + excess_disagreement(gap * sides, np.outer(past_gaps, sides), weights, rows.to_numpy())
 
 
-def _drawn(
-    shocks: np.ndarray, extra_variance: Any, rows: pd.Series, rng: np.random.Generator, n_draws: int
+def _expected_errors(
+    past: pd.Series, extra_variance: float, counts: np.ndarray, task: Task, crisis: Crisis
 ) -> np.ndarray:
-    """Rows of `shocks`, each column widened by its extra variance."""
-    p = chances(rows.to_numpy())
-    variance = np.average(shocks**2, axis=0, weights=p)
-    widening = np.sqrt(1 + extra_variance / np.where(variance > 0, variance, np.inf))
-    return widening * shocks[rng.choice(len(shocks), n_draws, p=p)]
+    """Past errors at today's variance, centred."""
+    scaled = rescaled(past.to_numpy(), counts, task.steps, filtered_scale)
+    scaled *= widening(past.to_numpy(), scaled, aftermath(task) if crisis == "auto" else 0.0, extra_variance)
+    return scaled - np.average(scaled, weights=chances(counts))
 
 # %% ../../../nbs/combine/accounts/whole.ipynb #de9b4b08
 _DIRECT = "direct nowcast"
@@ -160,23 +160,27 @@ class AccountsFit(Fit):
     errors: pd.DataFrame
     parts: Mapping[str, tuple[Fit, ...]]
     top: Fit | None
+    _settings: Settings
+    _regressed: Mapping[str, float]  # the weights that a regression gave
+    _taken: np.ndarray  # each part's share of the disagreement
     _moved: pd.Series  # by the reconciliation
-    _top_weight: float
     _past: pd.DataFrame
-    _shocks: np.ndarray
-    _extra_variances: np.ndarray
+    _shocks: np.ndarray  # a column per contribution, and last the total's
+    _chances: np.ndarray | None
     _used: frozenset[str]
 
+    @property
+    def _top_weight(self) -> float:
+        return float(np.clip(self._taken.sum(), 0, 1))
+
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
-        return self.point + _drawn(
-            self._shocks.sum(axis=1), self.extra_variance, self.crisis_weights, rng, n_draws
-        )
+        return self.point + rng.choice(self._shocks[:, -1], n_draws, p=self._chances)
 
     def forecast(self, seed: int | np.random.Generator = 0, n_draws: int = 10_000) -> Forecast:
         rng = make_generator(seed)
         now = super().forecast(rng, n_draws)
         tail = (1 - _CONTRIBUTION_LEVEL) / 2
-        errors = _drawn(self._shocks, self._extra_variances, self.crisis_weights, rng, n_draws)
+        errors = rng.choice(self._shocks[:, :-1], n_draws, p=self._chances)
         bounds = self.task.widening * np.quantile(errors, [tail, 1 - tail], axis=0)
         means = self.contributions
         table = pd.DataFrame({"mean": means, "lower": means + bounds[0], "upper": means + bounds[1]})
@@ -196,6 +200,10 @@ class AccountsFit(Fit):
             The axes drawn on.
         """
         return self.forecast().plot_contributions(ax)
+
+    def updated(self, task: Task) -> AccountsFit:
+        """Internal: the same estimated weights, reconciliation and parts' parameters, on a later task."""
+        return fit_accounts(self.model, self._settings, task, self)
 
     def used_series(self) -> frozenset[str]:
         """Internal: the parts, their shares, indicators and deflators, and what the direct nowcast uses."""
@@ -232,6 +240,7 @@ class Settings(NamedTuple):
 class _Workshop:
     """Fits models on behalf of one part after another."""
 
+    earlier: Mapping[str, tuple[Fit, ...]]
     label: str = ""
     fits: dict[str, tuple[Fit, ...]] = field(default_factory=dict)
 
@@ -240,13 +249,18 @@ class _Workshop:
         return self.fit
 
     def fit(self, model: Model, data: PanelLike, name: str, period: pd.Period, span: int) -> Fit:
+        same = [
+            old
+            for old in self.earlier.get(self.label, ())
+            if (old.task.target, old.task.period) == (name, period)
+        ]
         try:
-            plain = type(model).fit is Model.fit  # then the total's own fit reviews the data, once
-            fit = (
-                model.estimate(data.task(name, period, span))
-                if plain
-                else model.fit(data, name, period, span)
-            )
+            if same:
+                fit = same[0].updated(data.later_task(same[0].task))
+            elif type(model).fit is Model.fit:  # then the total's own fit reviews the data, once
+                fit = model.estimate(data.task(name, period, span))
+            else:
+                fit = model.fit(data, name, period, span)
         except DataError as error:
             raise DataError(f"For {self.label!r}: {error}") from None
         self.fits[self.label] = (*self.fits.get(self.label, ()), fit)
@@ -270,8 +284,13 @@ def _used(lines: Sequence[Line], fits: Sequence[Fit], data: PanelLike) -> frozen
     return frozenset(name for name in data if name in named)
 
 # %% ../../../nbs/combine/accounts/whole.ipynb #509af303
-def _fit(model: Model, settings: Settings, task: Task, shop: _Workshop) -> AccountsFit:
+def _fit(model: Model, settings: Settings, task: Task, earlier: AccountsFit | None) -> AccountsFit:
     lines, notes = find_lines(settings.parts, task, settings.default, settings.skip_missing)
+    shop = _Workshop(
+        {} if earlier is None else {**earlier.parts, _DIRECT: (earlier.top,) if earlier.top else ()}
+    )
+    if earlier is not None:
+        lines = [replace(line, weight=earlier._regressed.get(line.label, line.weight)) for line in lines]
     data, timing = known_accounts(lines, task)
     ledger, top, estimates = make_ledger(lines, data, task.target, task.period), settings.top, {}
     notes += [
@@ -298,10 +317,20 @@ def _fit(model: Model, settings: Settings, task: Task, shop: _Workshop) -> Accou
     taken, moved, extra = np.zeros(len(points)), 0 * points, extras.sum()
     if direct is not None:
         direct_errors = errors.pop(_DIRECT)
-        taken = corrections(errors.to_numpy(), direct_errors.to_numpy(), rows.to_numpy())
+        taken = (
+            earlier._taken
+            if earlier
+            else corrections(errors.to_numpy(), direct_errors.to_numpy(), rows.to_numpy())
+        )
         moved += taken * (direct.point - points.sum())
-        errors -= np.outer(errors.sum(axis=1) - direct_errors, taken)
-        extra = ((1 - taken.sum()) * np.sqrt(extra) + taken.sum() * np.sqrt(direct.extra_variance)) ** 2
+        disagreement = (errors.sum(axis=1) - direct_errors).to_numpy()
+        errors -= np.outer(disagreement, taken)
+        extra = _joint_variance(extra, direct, taken.sum(), direct.point - points.sum(), disagreement, rows)
+    counts = crisis_weights(task, settings.crisis, errors.index, ()).to_numpy()
+    records = [*(errors[name] for name in errors), errors.sum(axis=1)]
+    shocks = [
+        _expected_errors(*each, counts, task, settings.crisis) for each in zip(records, [*extras, extra])
+    ]
     past, offsets = _published(lines, data, task, ledger)
     fits = [fit for own in shop.fits.values() for fit in own]
     return AccountsFit(
@@ -319,10 +348,12 @@ def _fit(model: Model, settings: Settings, task: Task, shop: _Workshop) -> Accou
         parts={name: shop.fits.get(name, ()) for name in estimates},
         top=direct,
         _moved=moved,
-        _top_weight=float(np.clip(taken.sum(), 0, 1)),
+        _settings=settings,
+        _regressed=ledger.regressed if earlier is None else earlier._regressed,
+        _taken=taken,
         _past=past,
-        _shocks=_shocks(errors, rows.to_numpy(), task.steps),
-        _extra_variances=extras,
+        _shocks=np.transpose(shocks),
+        _chances=chances(counts),
         _used=_used(lines, fits, data),
     )
 
@@ -343,10 +374,12 @@ def check_parts(parts: object) -> None:
             )
 
 
-def fit_accounts(model: Model, settings: Settings, task: Task) -> AccountsFit:
-    """The fit of `model`, whose settings these are."""
+def fit_accounts(
+    model: Model, settings: Settings, task: Task, earlier: AccountsFit | None = None
+) -> AccountsFit:
+    """The fit of `model`, whose settings these are, or an `earlier` one brought up to date."""
     with held_warnings() as held:  # several parts may say the same of one indicator
-        fit = _fit(model, settings, task, _Workshop())
+        fit = _fit(model, settings, task, earlier)
     for message in tidy_notes(held):
         warned(message)
     return fit
