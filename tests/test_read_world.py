@@ -29,6 +29,28 @@ def read(tmp_path):
 
 SILENT = {
     "quarters as fractions": ("item,2019.4/4,2020.1/4,2020.2/4 p)|x,1.5,2.5,3.5", {"x": Q}),
+    "fractions before the year": ("date,x|4/4 2019,1.5|1/4 2020,2.5|2/4 2020,3.5", {"x": Q}),
+    "quarters with ordinal signs": (",2019,2020,|,4ºT,1ºT,2ºT|x,1.5,2.5,3.5", {"x": Q}),
+    "remarks with digits": ("date,x|2019Q4 1),1.5|2020Q1 [note 3],2.5|2020Q2 (2nd estimate),3.5", {"x": Q}),
+    "ISO days of the year": ("date,x|2020-013,1.5|2020-014,2.5|2020-016,3.5", {"x": D}),
+    "fiscal columns beside full dates": (
+        "Record Date,x,Fiscal Year,Fiscal Quarter Number,Calendar Year,Calendar Month Number|"
+        "2019-12-31,1.5,2020,1,2019,12|2020-01-31,2.5,2020,2,2020,1|2020-02-29,3.5,2020,2,2020,2",
+        {"x": M},
+    ),
+    "codes like months": (
+        "code,year,value|AGO,2019,1.5|AGO,2020,2.5|AGO,2021,3.5|MAR,2019,4|MAR,2020,5|MAR,2021,6",
+        {"AGO": Y, "MAR": Y2},
+    ),
+    "sizes in other languages": (
+        "date;x|2019;4,4 Mio.|2020;1,5万|2021;1 Mrd.",
+        {"x": dict(zip(Y, [4.4e6, 15_000, 1e9]))},
+    ),
+    "a series of forecasts": (
+        "year,kind,value|2019,Actual,1.5|2020,Actual,2.5|2021,Actual,3.5|"
+        "2019,Forecast,4|2020,Forecast,5|2021,Forecast,6",
+        {"Actual": Y, "Forecast": Y2},
+    ),
     "quarters in Chinese": ("指标,2020年第二季度,2020年第一季度,2019年第四季度|x,3.5,2.5,1.5", {"x": Q}),
     "quarters as their months": (",x|2019/10-12.,1.5|2020/ 1- 3.,2.5|4- 6.,3.5", {"x": Q}),
     "quarters by month names": ("period,x|Oct-Dec 2019,1.5|Jan-Mar 2020,2.5|Apr-Jun 2020,3.5", {"x": Q}),
@@ -138,6 +160,12 @@ WEO = "ISO,2019,2020,2021,2022,Estimates Start After|x,1.5,2.5,3.5,9,2021|y,4,5,
             {"x": {"2018": 100, "2019": 0, "2020": 101, "2021": 102}},
         ),
         (f"Week beginning,x{WEEKS}", "first day of its week", {"x": WEEKS_ENDED}),
+        (f"Start date,x{WEEKS}", "first day of its week", {"x": WEEKS_ENDED}),
+        (",,,,Projections,|,2019,2020,2021,2022,2023|x,1.5,2.5,3.5,9,9", "'2022'.*projection", {"x": Y}),
+        ("year,x|2019,1.5|2020,2.5|2021,3.5|Forecast,|2022,9|2023,9", "'2022'.*projection", {"x": Y}),
+        ("year,x,note|2019,1.5,|2020,2.5,|2021,3.5,|2022,9,Forecast", "'2022'.*projection", {"x": Y}),
+        ("year,x|2019,1.5|2020,2.5|2021,3.5|Note: 2022 is a guess,9", "line 5.*Note: 2022", {"x": Y}),
+        ("item,latest,2021,2020,2019|x,9,3.5,2.5,1.5", "column 2.*'latest'", {"x": Y}),
         (WEO, "'2022' of series 'x' as a projection.*projections=True", {"x": Y, "y": Y2}),
         ("year,x|2019,1.5|2020,2.5|2021e,3.5|2022 (forecast),9|2023F,9", "projection", {"x": Y}),
         (
@@ -171,6 +199,10 @@ def test_read_with_a_warning(read, text, message, expected):
         (f"Week,x{WEEKS}", {"weeks": "start"}, WEEKS_ENDED),
         (WEO, {"projections": True, "series": "x"}, Y | {"2022": 9}),
         ("Fiscal Year,Month,x|2020,Dec,1.5|2020,Jan,2.5|2020,Feb,3.5", {"fiscal_year_end": "SEP"}, M),
+        (f"Неделя,x{WEEKS}", {"weeks": "start"}, WEEKS_ENDED),
+        ("Año fiscal,Mes,x|2020,Dic,1.5|2020,Ene,2.5|2020,Feb,3.5", {"fiscal_year_end": "SEP"}, M),
+        ("Geschäftsjahr,Quartal,x|2020,1,1.5|2020,2,2.5|2020,3,3.5", {"fiscal_year_end": "SEP"}, Q),
+        ("年度,月,x|2019,12,1.5|2019,1,2.5|2019,2,3.5", {"fiscal_year_end": "MAR+1"}, M),
         ("Year,Month,x|2019,12,1.5|2019,1,2.5|2019,2,3.5", {"fiscal_year_end": "MAR+1"}, M),
         ("Year,Nov,Dec,Jan,Feb|2020,,1.5,2.5,3.5|2021,,,,", {"fiscal_year_end": "OCT"}, M),
         ("Fiscal year,Q1,Q2,Q3,Q4|2020,1.5,2.5,3.5,|2021,,,,", {"fiscal_year_end": 9}, Q),
@@ -195,6 +227,7 @@ def test_the_option_that_is_named_settles_it(read, text, options, expected):
             "date,x|2022年1-2月,10|2022年1-3月,16|2022年1-4月,23",
             {"2022-01": 5, "2022-02": 5, "2022-03": 6, "2022-04": 7},
         ),
+        ("date,x|2022.1-2,10|2022.1-3,16", {"2022-01": 5, "2022-02": 5, "2022-03": 6}),
         (",2022,,|,Jan,Jan-Feb,Jan-Mar|x,4,10,16", {"2022-01": 4, "2022-02": 6, "2022-03": 6}),
         (
             "Year,Jan-Feb,Jan-Mar,Jan-Apr|2022,10,16,23|2023,,,",
@@ -270,8 +303,11 @@ def test_a_refusal_quotes_its_cause(read, text, message):
         read(text)
 
 
-def test_vintages_headed_by_six_digits(tmp_path):
-    (tmp_path / "a.csv").write_text("Date,G_042920,G_073020\n2019Q4,1.5,1.5\n2020Q1,2,2.5\n2020Q2,,3.5")
+@pytest.mark.parametrize(
+    "names", ["G_042920,G_073020", "G_2020_04_29,G_2020_07_30", "G 29Apr2020,G 30Jul2020"]
+)
+def test_vintages_headed_by_a_name_and_a_day(tmp_path, names):
+    (tmp_path / "a.csv").write_text(f"Date,{names}\n2019Q4,1.5,1.5\n2020Q1,2,2.5\n2020Q2,,3.5")
     data = mf.read(tmp_path / "a.csv")
     assert contents(data) == {"G": Q}
     assert contents(data.as_of("2020-07-29")) == {"G": {"2019Q4": 1.5, "2020Q1": 2}}
@@ -291,6 +327,12 @@ def test_code_pages(read, encoding, names):
     assert list(read(f"date,{','.join(names)}|2020,1,2|2021,3,4", encoding)) == names
 
 
+@pytest.mark.parametrize("encoding", ["gbk", "big5", "euc_jp"])
+def test_a_word_for_the_date_shows_the_code_page_of_a_few_characters(read, encoding):
+    with pytest.warns(mf.DataWarning, match="encoding="):
+        assert read("年月,出口|2019-12,1.5|2020-01,2.5|2020-02,3.5", encoding) == {"出口": M}
+
+
 def test_stata(tmp_path):
     frame = pd.DataFrame(
         {"t": pd.PeriodIndex(Q, freq="Q").to_timestamp(), "x": np.float32([1.1, 2.2, np.nan])}
@@ -303,10 +345,12 @@ def test_stata(tmp_path):
 def test_a_workbook_is_judged_by_its_cells(tmp_path):
     book = openpyxl.load_workbook(file := workbook(tmp_path / "a.xlsx", Data=[["date", "x"], *Q.items()]))
     book.active["XFD1048576"].number_format = "0.0"
+    book.active.oddHeader.center.text = "Title"
     book.save(saved := io.BytesIO())
     with zipfile.ZipFile(saved) as old, zipfile.ZipFile(file, "w") as new:
         for name in old.namelist():
-            new.writestr(name, re.sub(rb"T\d\d:", b"T 8:", old.read(name)).replace(b'"gray125"', b'"grey"'))
+            part = re.sub(rb"T\d\d:", b"T 8:", old.read(name)).replace(b'"gray125"', b'"grey"')
+            new.writestr(name, part.replace(b"&amp;CTitle", b"Title"))
     assert contents(mf.read(file)) == {"x": Q}
     workbook(file, Data=[[], [], [], ["date", "x"], [2019, 1], [2020, "#DIV/0!"]])
     with pytest.raises(mf.DataError, match="row 6, column 2.*'#DIV/0!'"):

@@ -31,7 +31,7 @@ def dated_ahead(records: Iterable[Record]) -> set[str]:
     records = [record for record in records if len(record.values)]
     if not records:
         return set()
-    most_are_overdue = sorted(map(_overdue_from, records))[len(records) // 2]
+    most_are_overdue = sorted(map(_overdue_from, records))[(len(records) - 1) // 2]
     newest = {record: record.release_days[-1] for record in records if record.vintages is None}
     beyond = {r.name for r, day in newest.items() if day > most_are_overdue + _FRESHER * (r.freq[0] in "DW")}
     today = day_number(date.today())

@@ -16,7 +16,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import DataError, check_choice
-from ..core.files import as_path
+from ..core.files import FileName, as_path
 from mfnow.data.panel import (
     Delays,
     Frequencies,
@@ -102,7 +102,7 @@ def panel_of_pieces(
     chosen = own | in_files if isinstance(transforms, str) and transforms == "auto" else in_files | own
     for record in records.values():
         _warn_of_placeholder(record)
-    settings = (
+    settings: tuple[Mapping[str, Any], ...] = (
         chosen,
         delay,
         seasonal_by_name(seasonal, list(named)),
@@ -157,15 +157,9 @@ def _labelled(panel: Panel, table: Spec, groups: Any, descriptions: Any) -> Pane
     listed = with_labels(records.values(), table.column("group", panel), table.column("description", panel))
     return panel.with_records({record.name: record for record in with_labels(listed, groups, descriptions)})
 
-# %% ../../nbs/data/read.ipynb #44b24ff3
-_Path = str | os.PathLike[str]
-_Text = str | Mapping[str, str] | None  # for all files, or by file name
-_Texts = Sequence[str] | Mapping[str, Sequence[str]] | None
-_Switch = bool | Mapping[str, bool] | None
-
 # %% ../../nbs/data/read.ipynb #5367bb26
 def read(
-    *paths: _Path | Sequence[_Path],
+    *paths: FileName | Sequence[FileName],
     transforms: Transforms = None,
     delays: Delays = None,
     frequencies: Frequencies = None,
@@ -174,19 +168,19 @@ def read(
     series: Sequence[str] | str | None = None,
     rename: Mapping[str, str] | None = None,
     prefix: bool = False,
-    sheet: _Texts = None,
-    date_column: _Text = None,
-    dayfirst: _Switch = None,
-    decimal: _Text = None,
-    separator: _Text = None,
-    encoding: _Text = None,
-    missing: _Texts = None,
-    dash: _Text = None,
-    weeks: _Text = None,
-    fiscal_year_end: _Text = None,
-    projections: _Switch = None,
-    duplicates: _Text = None,
-    spec: _Path | pd.DataFrame | None = None,
+    sheet: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    date_column: str | Mapping[str, str] | None = None,
+    dayfirst: bool | Mapping[str, bool] | None = None,
+    decimal: str | Mapping[str, str] | None = None,
+    separator: str | Mapping[str, str] | None = None,
+    encoding: str | Mapping[str, str] | None = None,
+    missing: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    dash: str | Mapping[str, str] | None = None,
+    weeks: str | Mapping[str, str] | None = None,
+    fiscal_year_end: str | Mapping[str, str] | None = None,
+    projections: bool | Mapping[str, bool] | None = None,
+    duplicates: str | Mapping[str, str] | None = None,
+    spec: FileName | pd.DataFrame | None = None,
     downloaded: str | pd.Timestamp | None = None,
     groups: Mapping[str, str] | Mapping[str, Sequence[str]] | None = None,
     descriptions: Mapping[str, str] | None = None,
@@ -293,7 +287,6 @@ def read(
     named = _grouped(pieces, series, rename, table)
     given = transforms, delays, frequencies, seasonal, totals
     saved = date.fromtimestamp(max(os.path.getmtime(file) for file in others))
-    panel = panel_of_pieces(
-        named, *(_with_table(table, named, *given) if table else given), (downloaded, saved)
-    )
+    transforms, delays, frequencies, seasonal, totals = _with_table(table, named, *given) if table else given
+    panel = panel_of_pieces(named, transforms, delays, frequencies, seasonal, totals, (downloaded, saved))
     return _labelled(panel, table or Spec({}, {}), groups, descriptions)

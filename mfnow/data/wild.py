@@ -42,7 +42,12 @@ def _first_wild(values: np.ndarray, n_new: int, per_year: int) -> tuple[int, flo
         return None
     far = np.maximum(_distances(values, n_new, per_year), _distances(np.diff(values), n_new, per_year))
     wild = np.flatnonzero(far > _WILD)
-    return (len(values) - n_new + int(wild[0]), float(far[wild[0]])) if len(wild) else None
+    if not len(wild):
+        return None
+    first = len(values) - n_new + int(wild[0])
+    # It may only be the way back from a slip just before.
+    earlier = _first_wild(values, n_new + 1, per_year) if wild[0] == 0 else None
+    return earlier if earlier and earlier[0] < first else (first, float(far[wild[0]]))
 
 # %% ../../nbs/data/wild.ipynb #58cd9043
 class _Wild(NamedTuple):

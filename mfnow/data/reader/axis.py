@@ -22,19 +22,23 @@ from .numbers import Readings, number_readings
 __all__ = []
 
 # %% ../../../nbs/data/reader/axis.ipynb #3ca524c4
+FISCAL_YEAR = (
+    "(?:fiscal|financial|crop|marketing|water|tax) (?:year|yr)|(?:ano|ejercicio|exercice|annee) fiscale?"
+    "|(?:geschafts|wirtschafts|haushalts|fiskal)jahr|会計年度|财年|财政年度|회계연도"
+)
 CALENDAR_WORDS = {
-    "Y": "(fiscal |financial )?(year|yr)|fy|jahr|annee|ano|anno|jaar|год|年|年份|년|연도",
+    "Y": f"{FISCAL_YEAR}|year|yr|fy|jahr|annee|ano|anno|jaar|год|年|年份|年度|년|연도",
     "M": "month|mon|mo|monat|mois|mes|mese|maand|месяц|月|月份|월",
-    "Q": "(fiscal )?(quarter|qtr)|quartal|trimestre|kwartaal|квартал|季度|분기",
+    "Q": "(fiscal )?(quarter|qtr)|quartal|trimestre|kwartaal|квартал|季度|四半期|분기",
     "W": "week|woche|semaine",
     "D": "day|dy|tag|jour|dia|日|일",
-    "J": "doy|day of (the )?year|julian day|yday",
+    "J": "doy|day ?of ?(the )?year|julian( day)?|[jy]day",
 }
 DATE_WORD = re.compile(
-    r"((obs|observation|ref|reference|time|calendar|sas|trade|week|period|effective|year) ?)?"
+    r"((obs|observation|ref|reference|time|calendar|sas|trade|week|period|effective|record|year) ?)?"
     r"(date|time|period[eo]?|datum|fecha|zeit|zeitraum|timestamp|datetime|дата|период|日期|时间|時間|日付|年月|시점|기간|날짜|"
     rf"{'|'.join(CALENDAR_WORDS.values())})s?"
-    r"( (\d|end|ending|ended|start|starting|beginning|commencing|of|code|label))*"
+    r"( (\d|end|ending|ended|start|starting|beginning|commencing|of|code|label|number))*"
 )
 VINTAGE_WORD = re.compile(
     r"(vintage|release|released|publication|published|edition|as ?of|realtime start|real time start)( ?date|"

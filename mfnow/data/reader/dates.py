@@ -46,7 +46,7 @@ _MONTH_OF = _WHOLE_NAMES | {
     if name[:length] != "jui"
 }
 _UNITS = {
-    "Q": "q t k kv kw qr qtr quarter quart quartal trim trimestre kwartaal kvartal vj "
+    "Q": "q t k kv kw qr qtr quarter quart quartal trim trimestre kwartaal kvartal vj triwulan ceyrek "
     "кв квартал 季 季度 四半期 분기",
     "M": "m mm month monat mois mes",
     "W": "w wk week",
@@ -89,6 +89,8 @@ _SPELLINGS: list[tuple[re.Pattern, Any]] = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
         (TIME, ""),
+        (r"(?<=\w)(?<!^\d{4}) \d[)/]$", ""),  # a footnote; after a bare year it might be a month
+        (r"(?<=\d)[ºª°]", " "),
         (rf"^{YEAR}-\d\d-\d\d(?:/| [-–] | to )(?={YEAR}-\d\d-\d\d$)", ""),  # a week, from and to
         (rf"^({YEAR}) \[YR\1\]$|^[XYFD]({YEAR})", r"\1\2"),
         (r"^(\d{4,8})\.0+$|(?<=..{3}) ?[(\[]\w[)\]]$", r"\1"),
@@ -96,6 +98,8 @@ _SPELLINGS: list[tuple[re.Pattern, Any]] = [
         (r"(?<=[a-z]{3})[PR]$", ""),
         (r"^[TQtq]([1-4])(\d\d)$", r"Q\1 \2"),
         (rf"^({YEAR}[^/\d]+|)([1-4])/4(?!\W?\d)(?: ?분기)?", r"\1 Q\2 "),
+        (rf"^([1-4])/4 ({YEAR})$", r"Q\1 \2"),
+        (rf"^({YEAR})[./] ?0?1 ?[-–~] ?(0?[2-9]|1[0-2])$", r"\1 M1 M\2"),
         (rf"^({YEAR}[^/\d]+)([12])/2(?!\W?\d)", r"\1 H\2 "),
         (rf"^({YEAR}[^-\d]+|)(?=1- ?3|4- ?6|7- ?9|10-12)(\d+)- ?(\d+)\.?$", r"\1 M\2 M\3"),
         (
@@ -199,7 +203,7 @@ def _span(shape: str, numbers: list[int]) -> _Date | None:
 
 
 def _calendar_date(text: str) -> _Date | None:
-    if counted := re.fullmatch(rf"({YEAR}) J(\d{{1,3}})", text):  # a day of the year
+    if counted := re.fullmatch(rf"({YEAR})(?: J|-(?=\d{{3}}))(\d{{1,3}})", text):  # a day of the year
         when = date(int(counted[1]), 1, 1) + timedelta(int(counted[2]) - 1)
         return _Date("D", when.year, when.month, when.day) if when.year == int(counted[1]) else None
     shape, numbers = _shape(text)
@@ -228,9 +232,10 @@ PROJECTED = (
     r"(?i)\b(forecast|fcst|proj|progn|previs|prévis|outlook|target|budget|plan)"
     r"|[\d\s(\[]f[)\]]?$|予測|预测|전망"
 )
-STATUS = r"(?i)\b(adv|prel|prov|rev|flash|final|est|actual|vorl)\w*|速報|確報|잠정|[\d\s(\[]e[)\]]?$"
+STATUS = r"(?i)\b(adv|prel|prov|rev|flash|final|est|actual|vorl|note)\w*|速報|確報|잠정|[\d\s(\[]e[)\]]?$"
 _REMARK = re.compile(
-    r"(?i)(?<=[\w*.]) ?[(\[][^\W\d][^\d()\[\]]+[)\]]\W*$|(?<=\d) ?[ef]$"
+    r"(?i)(?<=[\w*.]) ?[(\[](\d(st|nd|rd|th) )?([^\W\d][^\d()\[\]]+|(foot)?notes? \d[\d, ]*)[)\]]\W*$"
+    r"|(?<=\d) ?[ef]$"
     r"|[ ,:-]+((first|second|third|adv|prel|prov|rev|flash|final|est|actual|forecast|proj)[a-z.]* ?)+$"
 )
 _PART_OF_PERIOD = re.compile(r"\b(half|(quarter|month|week|day)s?|to date|ytd|partial|so far|cumul\w*)\b|累")

@@ -34,7 +34,7 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 # %% ../../../nbs/data/reader/encodings.ipynb #5bf9ed0d
-_SPOILT = re.compile(r"[^\x00-\xa0]{3,}|([ƒ„†‡ˆŠ‹ŒŽ˜›Ÿ\ufffd].){2}|\w[³¹¿¥£\ufffd][a-z]+")
+_SPOILT = re.compile(r"[^\x00-\xa0]{3,}|([ƒ„†‡ˆŠ‹ŒŽ˜›Ÿ¤¦¨¬¯\ufffd].){2}|\w[³¹¿¥£\ufffd][a-z]+")
 # For each code page, the first bytes of its punctuation and common characters. Korean comes first: its
 # syllables are all common Chinese characters too, but the reverse is rare.
 _EVERYDAY = {
@@ -42,7 +42,9 @@ _EVERYDAY = {
     "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
     "cp932": rb"[\x81-\x83\x87-\x98][\x40-\xfc]",
     "cp950": rb"[\xa1-\xc6][\x40-\x7e\xa1-\xfe]",
+    "euc_jp": rb"[\xa1-\xa5\xb0-\xcf][\xa1-\xfe]",
 }
+_TIME_WORD = re.compile(r"年月|年度|年份|月份|日期|日付|时间|時間|季度|指标|시점|기간|날짜|분기")
 _LATIN = ["cp1250", "cp1254", "cp1257"]
 _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
 _SAMPLE = 100_000  # bytes that are searched for words
@@ -56,7 +58,8 @@ def _guess(content: bytes) -> tuple[str | None, bool]:
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*(?=[\x00-\x3f])", content[:_SAMPLE] + b"\n")
     sample = b" ".join(dict.fromkeys(words))
     pairs = re.findall(rb"(?s)[\x80-\xff].?", sample)
-    for encoding, everyday in _EVERYDAY.items():
+    for encoding in sorted(_EVERYDAY, key=lambda each: not _TIME_WORD.search(sample.decode(each, "replace"))):
+        everyday = _EVERYDAY[encoding]
         common = sum(bool(re.fullmatch(everyday, pair)) for pair in pairs) >= 0.9 * len(pairs)
         if common and "\ufffd" not in sample.decode(encoding, "replace"):
             return encoding, len(pairs) >= _ENOUGH

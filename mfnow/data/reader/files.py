@@ -93,8 +93,7 @@ def _cells_only(archive: zipfile.ZipFile) -> io.BytesIO:
 def _xlsx_book(archive: zipfile.ZipFile) -> Iterator[tuple[str, _Rows]]:
     import openpyxl
 
-    with warnings.catch_warnings(action="ignore"):  # about styles
-        book = openpyxl.load_workbook(_cells_only(archive), read_only=True, data_only=True, keep_links=False)
+    book = openpyxl.load_workbook(_cells_only(archive), read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some writers understate them, which would cut rows off
         yield sheet.title, sheet.iter_rows(values_only=True)
@@ -193,10 +192,11 @@ def _unpack(source: str, title: str, content: bytes, options: ReadOptions) -> li
         book = _xls_book(content)
     else:
         return [text_sheet(source, title, content, options)]
-    return [
-        _workbook_sheet(f"{source}, sheet {name!r}", name, rows)
-        for name, rows in _chosen(source, book, options.sheet)
-    ]
+    with warnings.catch_warnings(action="ignore"):  # about styles, page headers and the like
+        return [
+            _workbook_sheet(f"{source}, sheet {name!r}", name, rows)
+            for name, rows in _chosen(source, book, options.sheet)
+        ]
 
 # %% ../../../nbs/data/reader/files.ipynb #791cd43a
 def file_stem(path: Path) -> str:

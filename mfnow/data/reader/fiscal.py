@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.errors import DataError
 from ..calendar import MONTHS
+from .axis import FISCAL_YEAR
 from .cells import ReadOptions, warn_user
 from .dates import add_months, month_numbers, names_month, parse_label, split_fiscal
 
@@ -20,7 +21,10 @@ from .dates import add_months, month_numbers, names_month, parse_label, split_fi
 __all__ = []
 
 # %% ../../../nbs/data/reader/fiscal.ipynb #bfa4a330
-FISCAL_HEADING = re.compile(r"\b(fiscal|financial|crop|tax) (year|yr|quarter|qtr|period)|^f(y|year|qtr)$")
+FISCAL_HEADING = re.compile(
+    rf"\b({FISCAL_YEAR})|\b(fiscal|financial|crop|tax) (quarter|qtr|period)"
+    r"|^f(y|year|qtr)$"
+)
 
 
 class _YearEnd(NamedTuple):

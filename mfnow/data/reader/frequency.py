@@ -147,7 +147,14 @@ def _series_frequency(name: str, days: np.ndarray, kind: str, table: Table, give
     )
 
 # %% ../../../nbs/data/reader/frequency.ipynb #d675f6b7
-_WEEK = r"\b(week|wk|woche|semaine|semana|settimana)|^[周週주]$"
+_WEEK = (
+    r"\b(week|wk|woche|semaine|semana|settimana|hafta|tydzien|tyden|saptamana|vecka|viikko|minggu|tuan|недел)"
+    r"|^([周週주]|u[gk]e|het)$"
+)
+_WEEK_START = (
+    rf"({_WEEK}).* (start|begin|commenc|(of|du|del|vom)$)|(start|beginning) of week"
+    r"|^(w c|from|(period |date )?(start|begin|beginning)( date)?)$"
+)
 _NUMBERED_WEEK = re.compile(r"(?i)w(k|eek)? ?\d|\d{4}.*\d{4}-")  # or one with both its days
 
 
@@ -156,9 +163,7 @@ def _days_to_week_end(table: Table, weekday: int) -> int:
     label = table.dates.label(table.rows[0])
     if _NUMBERED_WEEK.search(label) or "weeks" not in options.alone and re.search(r"\bend", heading):
         return 0
-    starts = bool(
-        re.search(rf"({_WEEK}).* (start|begin|commenc|of$)|(start|beginning) of week|^w c$", heading)
-    )
+    starts = bool(re.search(_WEEK_START, heading))
     if options.weeks is None and (starts or re.search(_WEEK, heading) and weekday in (0, 6)):
         if sheet.note(f"a week is taken to be dated by its {'first' if starts else 'last'} day"):
             risk = (

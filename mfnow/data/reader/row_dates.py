@@ -23,7 +23,8 @@ from .fiscal import FISCAL_HEADING, ask_year_end, fiscal_days
 __all__ = []
 
 # %% ../../../nbs/data/reader/row_dates.ipynb #576b3ad3
-_PLACE_WORD = re.compile(r"\b(country|iso|geo|area|location|economy)")  # AGO is Angola, and MAR Morocco
+# AGO is Angola, and MAR Morocco.
+_PLACE_WORD = re.compile(r"\b(country|iso|geo|area|location|economy|reporter|partner)|^code$")
 
 
 def calendar_unit(page: Page, axis: Axis, rows: np.ndarray, column: int) -> str | None:
@@ -44,7 +45,7 @@ def calendar_unit(page: Page, axis: Axis, rows: np.ndarray, column: int) -> str 
     if not headed or 2 * (values % 1 == 0).sum() <= len(values):
         return None
     for unit, words in CALENDAR_WORDS.items():
-        if re.fullmatch(words, heading) and np.nanmax(values) < 2200:
+        if re.fullmatch(rf"(calendar )?({words})( number)?", heading) and np.nanmax(values) < 2200:
             return "J" if unit == "D" and np.nanmax(values) > 31 else unit
     return {4: "Q", 12: "M"}.get(np.nanmax(values))
 

@@ -56,9 +56,11 @@ def _is_lost(table: Table, row: int) -> bool:
 
 def _is_explained(table: Table, row: int, label: str) -> bool:
     """Whether numbers outside the body are known not to be observations."""
-    if NOTE.match(label) and not re.search(r"^\W+\d", label) or _LAST_ACTUAL.fullmatch(plain_text(label)):
+    if _LAST_ACTUAL.fullmatch(plain_text(label)):
         return True
-    if row > table.rows[0] or re.search(YEAR, label):
+    if NOTE.match(label) and not re.search(r"^\W+\d", label) and row != table.rows[-1] + 1:
+        return True
+    if row > table.rows[0] or re.search(rf"{STATUS}|{YEAR}|\b(latest|newest|current)", label):
         return False
     return table.page.sheet.transposed or label.endswith(":") or bool(_FACT.search(plain_text(label)))
 
@@ -118,7 +120,7 @@ class Projections:
 
     def __init__(self, table: Table) -> None:
         sheet, self.table = table.page.sheet, table
-        self.marked = _remarked_as_projected(table)
+        self.marked, self.labelled = _remarked_as_projected(table), _labelled_as_projected(table)
         self.column = None  # of each row's last actual year
         for column in table.columns if table.heading_row is not None and not sheet.transposed else []:
             heading = plain_text(table.heading(column))
@@ -128,7 +130,7 @@ class Projections:
         around = [*table.head, *range(table.rows[-1] + 1, table.extent.stop)[:20]]
         self.row = next((r for r in around if _LAST_ACTUAL.fullmatch(plain_text(table.dates.label(r)))), None)
         sheet.mark(HEADINGS, [] if self.row is None else [self.row])
-        self.possible = self.marked.any() or self.row is not None or self.column is not None
+        self.possible = (self.marked | self.labelled).any() or self.row is not None or self.column is not None
 
     def among(self, at: np.ndarray, column: int) -> np.ndarray | None:
         """For some positions among the table's rows, whether the column's value is a forecast."""
@@ -141,9 +143,35 @@ class Projections:
         elif self.column is not None:
             codes = page.sheet.codes[self.table.rows[at], self.column]
         last = page.years[codes]
-        return self.marked[at] | (last > 0) & (month_numbers(self.table.days[at]) // 12 + 1970 > last)
+        labelled = self.labelled[at] & ~self.labelled[at].all()  # a series of forecasts alone stays
+        marked = self.marked[at] | labelled
+        return marked | (last > 0) & (month_numbers(self.table.days[at]) // 12 + 1970 > last)
 
 # %% ../../../nbs/data/reader/undated.ipynb #cee8cd5b
+_SAYS_FORECAST = (
+    r"(?i)^\W*(forecast|project(ion|ed)|proj|prognose|pr[eé]vision|proyecci[oó]n|予測|预测|전망)"
+    r"(e?s|n)?\W*$"
+)
+
+
+def _labelled_as_projected(table: Table) -> np.ndarray:
+    """The rows that have a word such as "Forecast" beside them, or stand under it."""
+    sheet, labelled = table.page.sheet, np.zeros(len(table.rows), bool)
+    says = ~table.page.readings.is_number
+    says[says] = matches(sheet.texts.filter(says), _SAYS_FORECAST)
+    if not says.any():
+        return labelled
+    rising = table.days[-1] > table.days[0]
+    for column in table.columns:
+        cells = table.cells(column)
+        spans = rising and sheet.transposed and column < table.column
+        labelled |= says[carried_down(cells, cells > 0) if spans else cells]
+    inside = np.arange(table.rows[0], table.rows[-1])
+    for row in inside[says[sheet.codes[inside, table.column]]] if rising else []:
+        labelled |= table.rows > row
+    return labelled
+
+
 def _remarked_as_projected(table: Table) -> np.ndarray:
     sheet, marked = table.page.sheet, np.zeros(len(table.rows), bool)
     for column in (table.column, *table.dates.calendar):

@@ -64,6 +64,12 @@ def _digit_dates(table: Table, digits: dict[int, str]) -> dict[int, str]:
     return dict(zip(digits, readings.get(said) or next(iter(readings.values()), ())))
 
 
+# After a name, a month alone is as likely to be a contract's delivery as a vintage.
+_ENDS_IN_DAY = re.compile(
+    rf"(.*?[^\W\d_].*?)[_ ]({YEAR}[-_.]\d\d[-_.]\d\d|\d\d?[- ]?[A-Za-z]{{3,9}}[- ]?{YEAR})"
+)
+
+
 def _dates_in_names(table: Table, names: dict[int, str]) -> dict[int, tuple[str, str]]:
     """For each column whose name is or ends in a date: the rest of the name, and the date."""
     found, digits = {}, defaultdict[str, dict[int, str]](dict)
@@ -80,8 +86,12 @@ def _dates_in_names(table: Table, names: dict[int, str]) -> dict[int, tuple[str,
             rf"(.+?)(?:_| (?=\d{{8}}))({YEAR}-?\d\d-?\d\d)|([A-Za-z]+)_?(\d\d[QM]\d\d?)", name
         ):
             found[column] = (split[1], split[2]) if split[1] else (split[3], split[4])
+        elif split := re.fullmatch(rf"(?i)vintage[_ ]?({YEAR}[-_.M]?\d\d)", name):
+            found[column] = ("", re.sub(r"[-_.M]?(?=\d\d$)", "-", split[1], count=1))
         elif split := re.fullmatch(r"(.*?[^\W\d_].*?)[_ .]?(?<!\d)(\d{6}|\d{8})", name):
             digits[split[1]][column] = split[2]
+        elif split := _ENDS_IN_DAY.fullmatch(name):
+            found[column] = (split[1], split[2])
     for stem, own in digits.items():
         found |= {c: (stem, text) for c, text in (_digit_dates(table, own) if len(own) > 1 else {}).items()}
     return found
