@@ -33,7 +33,7 @@ class Contract:
     @property
     def widest(self):
         """Likewise for its spread. The process ends in large errors, which look like rising volatility."""
-        return 3.0 if getattr(self.model, "volatility", False) else 1.5
+        return 2.0 if getattr(self.model, "volatility", False) else 1.5
 
     def forecast(self, series=SERIES, date="2019-05-20", names=MONTHLY, target="gdp", **task):
         return self.model.fit(panel_of(series, names).as_of(date), target, **task).forecast(n_draws=500)

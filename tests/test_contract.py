@@ -11,12 +11,15 @@ from processes import DAYS, last_days
 import mfnow as mf
 from mfnow.data.align import align
 
+STRETCH = {"width": 0.5, "caution": 2.5}
+
 
 @dataclass(frozen=True)
 class Flawed(mf.Model):
     """Least squares on the target's last value and the indicators' newest."""
 
     flaw: str = ""
+    volatility: bool = False  # changes only what the contract allows
 
     def estimate(self, task):
         asked = task
@@ -36,7 +39,7 @@ class Flawed(mf.Model):
                 columns.append(series.to_numpy()[np.searchsorted(last_days(series.index), ends, "right") - 1])
         X = np.column_stack([np.ones(len(columns[0])), *columns])
         fitted = X @ np.linalg.lstsq(X[:-1], design.y, rcond=None)[0]
-        residuals = pd.Series(design.y - fitted[:-1], design.periods) / (2 if self.flaw == "width" else 1)
+        residuals = pd.Series(design.y - fitted[:-1], design.periods) * STRETCH.get(self.flaw, 1)
         return mf.Fit(model=self, task=asked, point=fitted[-1], residuals=residuals)
 
 
@@ -48,12 +51,13 @@ def whole_period(record, task):
 
 def contract_of(flaw):
     contract = Contract()
-    contract.model = Flawed(flaw)
+    contract.model = Flawed(flaw, volatility=flaw == "caution")
     return contract
 
 
 @pytest.mark.parametrize(
-    "flaw, steps, span", [("horizon", 5, 1), ("span", 4, 3), ("span", 2, 4), ("width", 1, 1), ("width", 5, 1)]
+    "flaw, steps, span",
+    [("horizon", 5, 1), ("span", 4, 3), ("span", 2, 4), ("width", 1, 1), ("width", 5, 1), ("caution", 5, 1)],
 )
 def test_a_wrong_horizon_span_or_width_is_caught(flaw, steps, span):
     contract_of("").test_a_known_process_at_each_horizon_and_span(steps, span)

@@ -65,6 +65,14 @@ def test_a_series_dated_ahead_stops_no_other(freq, model):
     assert set(fit.lag_coefs) == {*MONTHLY, "path"} and fit.task.data.date == pd.Timestamp("2019-05-16")
 
 
+def test_a_path_of_a_few_months_does_not_move_the_date():
+    known = {name: DATA[name] for name in MONTHLY}
+    path = simulate_series(1)["ip"][:"2019-08"]
+    with pytest.warns(mf.DataWarning, match="'path' runs to 2019-08"):
+        panel = mf.Panel(known | {"path": path}, "level", {name: DELAYS[name] for name in MONTHLY})
+        assert mf.Bridge().fit(panel, "gdp").task.data.date == pd.Timestamp("2019-05-16")
+
+
 def test_the_clock_tells_which_of_two_series_is_ahead():
     months = pd.period_range("1995", pd.Timestamp.now() + pd.DateOffset(years=2), freq="M")
     panel = mf.Panel({"gdp": SERIES["gdp"], "days": pd.Series(months.days_in_month, months)})

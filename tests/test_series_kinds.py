@@ -236,3 +236,9 @@ def test_startime_gathers_ten_day_periods_into_months_and_half_years_into_years(
     fit = mf.StarTime({"ten": 9, "halves": 4}).fit(mf.Panel({"y": y[:-1], "ten": ten, "halves": halves}), "y")
     assert (fit.trees["ten"], fit.trees["halves"]) == (mf.Tree(9, (3, 3)), mf.Tree(4, (2, 2)))
     assert "9 periods fused into one quarter" in repr(fit)
+
+
+def test_a_series_of_every_other_month_is_refused_for_its_holes():
+    every_other = pd.Series(np.arange(1.0, 51), pd.date_range("2000-01-01", periods=50, freq="2MS"))
+    with pytest.raises(mf.DataError, match="'x' has too many holes"):
+        mf.Panel({"x": every_other}, "dlog", frequencies="M")

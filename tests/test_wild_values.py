@@ -47,6 +47,12 @@ def test_a_slip_is_named_with_its_effect(model, name, period, factor):
     assert float(re.search(r"explains (\S+)", message)[1]) == pytest.approx(effect, rel=1e-3, abs=1e-6)
 
 
+@pytest.mark.parametrize("name, period", [("PAYEMS", "2026-03"), ("GDPC1", "2025Q4")])
+def test_the_way_back_from_a_slip_is_not_blamed(name, period):
+    _, (message,) = wild_warnings(with_slip(name, period, 1000), mf.MIDAS(3))
+    assert f"{name!r} in {period}" in message
+
+
 def test_april_2020_is_named_and_still_counts():
     now, (message,) = wild_warnings(US, mf.default_model(), as_of="2020-05-20")
     assert "'PAYEMS' in 2020-04" in message

@@ -93,8 +93,9 @@ def _configure(records: Iterable[Record], transforms: Transforms, delays: Delays
         if not isinstance(transform, Real):  # FRED-MD's codes are its publisher's choice
             warn_if_negative(name, record.transform, record.amounts[1], record.amounts[0], record.freq)
         if len(record.values) and not len(record.transformed[0]):
+            fault = "has too many holes" if record.has_holes else "is too short"
             raise DataError(
-                f"Series {name!r} is too short for its transform. Give it more values, or use 'level'."
+                f"Series {name!r} {fault} for its transform. Give it more values, or use 'level'."
             )
     for name, delay in setting_by_name("delays", delays, list(by_name)).items():
         if isinstance(delay, str) and delay == "auto":
