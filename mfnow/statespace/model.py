@@ -427,6 +427,9 @@ class FactorModel(Model[FactorFit]):
     blocks : bool | Mapping[str, Sequence[str]] | None
         Series that share a further factor, by the block's name, as in {"labour": ["PAYEMS", "UNRATE"]}. True
         takes the blocks of the panel's table of series, or else its groups. `factors` counts the global ones.
+    max_quarterly : int | None
+        The most quarterly indicators to use beside faster series, since each slows the estimation. Those
+        published furthest are kept, and then those most correlated with the target. By default, all.
 
     Examples
     --------
@@ -449,6 +452,7 @@ class FactorModel(Model[FactorFit]):
     max_iter: int = 1000
     crisis: str | Sequence[tuple[str, str]] | None = None
     blocks: bool | Mapping[str, Sequence[str]] | None = None
+    max_quarterly: int | None = None
 
     __repr__ = textbook_repr
 
@@ -466,6 +470,8 @@ class FactorModel(Model[FactorFit]):
         check_choice("method", self.method, _METHODS)
         for name in ("order", "max_factors", "max_iter"):
             check_count(name, getattr(self, name))
+        if self.max_quarterly is not None:
+            check_count("max_quarterly", self.max_quarterly, minimum=0)
         if not (isinstance(self.outliers, Real) and (self.outliers == 0 or self.outliers >= 1)):
             raise DataError(f"outliers must be True, False or a number from 1 up, not {self.outliers!r}.")
         if not (isinstance(self.min_variance, Real) and 0 <= self.min_variance < 1):
@@ -478,5 +484,7 @@ class FactorModel(Model[FactorFit]):
     def estimate(self, task: Task) -> FactorFit:
         most = self.max_factors if isinstance(self.factors, str) else self.factors
         threshold = 4.0 if self.outliers is True else float(self.outliers)
-        sample = make_sample(task, self.series, self.aggregation, threshold, 2 * most + 6, self.crisis)
+        sample = make_sample(
+            task, self.series, self.aggregation, threshold, 2 * most + 6, self.crisis, self.max_quarterly
+        )
         return _fit(self, task, sample)

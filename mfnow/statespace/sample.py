@@ -28,7 +28,7 @@ from mfnow.statespace.clock import (
     make_scaling,
     place_on_clock,
 )
-from .dfm import aggregation_weights
+from .dfm import aggregation_weights, last_seen
 
 # %% ../../nbs/statespace/sample.ipynb #b986894e
 def _unusable(grid: Grid, names: Sequence[str], fewest: int) -> dict[str, str]:
@@ -68,6 +68,17 @@ def _weights(
             "Use fewer quarterly and annual series, or give most of them the aggregation 'point'."
         )
     return weights
+
+# %% ../../nbs/statespace/sample.ipynb #ded5cc2e
+def _surplus(records: Sequence[Record], clock: Clock, grid: Grid, most: int | None) -> list[str]:
+    """The quarterly indicators beyond the `most` that are kept."""
+    quarterly = [i for i, each in enumerate(records) if i and each.freq[0] == "Q"]
+    if most is None or len(quarterly) <= most or clock.freq != "M":
+        return []
+    table = pd.DataFrame(grid.x[:, [0, *quarterly]]).ffill(limit=2)  # for quarters that end in other months
+    closeness = table.corr("spearman")[0].abs().fillna(0).to_numpy()[1:]
+    reach = last_seen(~np.isnan(grid.x[:, quarterly]))[-1]
+    return [records[quarterly[i]].name for i in sorted(np.lexsort((-closeness, -reach))[most:])]
 
 # %% ../../nbs/statespace/sample.ipynb #669ff2c3
 def _notes(
@@ -142,6 +153,7 @@ def make_sample(
     threshold: float,
     fewest: int,
     crisis: Crisis = None,
+    max_quarterly: int | None = None,
 ) -> Sample:
     """The usable series on one clock, with their scaling and aggregation weights."""
     names = list(dict.fromkeys([task.target, *(task.data if series is None else series)]))
@@ -155,6 +167,11 @@ def make_sample(
     notes = [warned(f"Series {name!r} was left out: {reason}.") for name, reason in reasons.items()]
     if reasons:
         names = [name for name in names if name not in reasons]
+        records, clock, grid = _on_clock(task, names)
+    if surplus := _surplus(records, clock, grid, max_quarterly):
+        listed = ", ".join(map(repr, surplus))
+        notes.append(f"The factor model keeps {max_quarterly} quarterly indicators, and so not {listed}.")
+        names = [name for name in names if name not in surplus]
         records, clock, grid = _on_clock(task, names)
     counted = _counted_steps(clock, counts, crisis)
     scaling = make_scaling(_without(grid, ~counted), threshold)
