@@ -294,3 +294,32 @@ def test_the_us_accounts_use_what_the_panel_has(shared):
     fit = replace(mf.Accounts.us(), top=None).fit(data, "GDPC1", "2017Q4")
     assert fit.forecast().past_contributions["other"].std() < 0.25 * data["GDPC1"].std()
     assert fit.contributions["consumption"] == pytest.approx(0.68 * data["PCECC96"]["2017Q4"], abs=0.01)
+
+
+def test_an_update_keeps_the_parameters_and_moves_the_part_whose_data_came():
+    model = mf.Accounts({name: replace(part, weight=None) for name, part in PARTS.items()})
+    fit = model.fit(panel().as_of("2019-12-20"), "gdp")
+    np.testing.assert_allclose(fit.update(panel().as_of("2019-12-20")).forecast().draws, fit.forecast().draws)
+    later = fit.update(panel(delays={"trade": -15}).as_of("2019-12-20"))
+    moves = later.contributions - fit.contributions
+    assert later.params.equals(fit.params) and abs(moves["imports"]) > 0.01
+    np.testing.assert_allclose(moves.drop("imports"), 0, atol=1e-10)
+    np.testing.assert_allclose(fit.update(panel().as_of(LATE)).contributions, [*TRUTH.iloc[-1], 0], atol=0.45)
+
+
+@pytest.mark.filterwarnings("ignore::mfnow.DataWarning")
+def test_an_update_does_not_take_up_a_part_that_the_fit_lacked():
+    fewer = panel({name: each for name, each in SERIES.items() if name != "imports"})
+    fit = mf.Accounts(PARTS, mf.Bridge(), skip_missing=True).fit(fewer.as_of(MIDDLE), "gdp")
+    with_it, without = (fit.update(each.as_of(LATE)) for each in (panel(), fewer))
+    pd.testing.assert_series_equal(with_it.contributions, without.contributions)
+
+
+def test_a_tracker_and_an_outlook_agree_with_the_nowcast():
+    now, data = nowcast(), panel().as_of(LATE)
+    story = mf.track(data, "gdp", model=MODEL, start="2020-01-10")
+    assert story.nowcasts["mean"].iloc[-1] == pytest.approx(now.mean)
+    assert story.releases[list(INDICATORS.values())].abs().sum().gt(0).all()
+    path = mf.outlook(data, "gdp", 2, model=MODEL)
+    assert path["2019Q4"].mean == pytest.approx(now.mean)
+    assert path["2020Q1"].mean == pytest.approx(nowcast(period="2020Q1").mean)

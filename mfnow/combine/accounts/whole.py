@@ -161,7 +161,7 @@ class AccountsFit(Fit):
     parts: Mapping[str, tuple[Fit, ...]]
     top: Fit | None
     _settings: Settings
-    _regressed: Mapping[str, float]  # the weights that a regression gave
+    _found: tuple[list[Line], list[str]]  # the lines, with any weights that a regression gave, and notes
     _taken: np.ndarray  # each part's share of the disagreement
     _moved: pd.Series  # by the reconciliation
     _past: pd.DataFrame
@@ -285,15 +285,18 @@ def _used(lines: Sequence[Line], fits: Sequence[Fit], data: PanelLike) -> frozen
 
 # %% ../../../nbs/combine/accounts/whole.ipynb #509af303
 def _fit(model: Model, settings: Settings, task: Task, earlier: AccountsFit | None) -> AccountsFit:
-    lines, notes = find_lines(settings.parts, task, settings.default, settings.skip_missing)
+    lines, lacking = (
+        earlier._found
+        if earlier
+        else find_lines(settings.parts, task, settings.default, settings.skip_missing)
+    )
     shop = _Workshop(
         {} if earlier is None else {**earlier.parts, _DIRECT: (earlier.top,) if earlier.top else ()}
     )
-    if earlier is not None:
-        lines = [replace(line, weight=earlier._regressed.get(line.label, line.weight)) for line in lines]
     data, timing = known_accounts(lines, task)
     ledger, top, estimates = make_ledger(lines, data, task.target, task.period), settings.top, {}
-    notes += [
+    notes = [
+        *lacking,
         *timing,
         *ledger.notes,
         *adding_up_notes(ledger, lines, data.record(task.target), top is not None),
@@ -349,7 +352,10 @@ def _fit(model: Model, settings: Settings, task: Task, earlier: AccountsFit | No
         top=direct,
         _moved=moved,
         _settings=settings,
-        _regressed=ledger.regressed if earlier is None else earlier._regressed,
+        _found=(
+            [replace(line, weight=ledger.regressed.get(line.label, line.weight)) for line in lines],
+            lacking,
+        ),
         _taken=taken,
         _past=past,
         _shocks=np.transpose(shocks),
