@@ -41,7 +41,7 @@ def page():
 
 
 def test_the_page_is_complete_and_self_contained(page):
-    assert [address[:19] for address in page.addresses] == ["data:image/svg+xml;"] * 3
+    assert [address[:19] for address in page.addresses] == ["data:image/svg+xml;"] * 4
     assert not page.tags & {"script", "link"} and "could not" not in page.text
     assert "pseudo real time" in page.text and "No delays" not in page.text
     now = mf.nowcast(DATA, "gdp", model=MIX)

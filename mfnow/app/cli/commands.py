@@ -10,6 +10,7 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ from mfnow.app.cli.console import (
     say_on_stderr,
     warnings_as_lines,
 )
-from .loading import Run, load_panel, series_descriptions, with_automatic
+from .loading import Run, load_panel, load_scenario, series_descriptions, with_automatic
 from .outputs import as_csv, as_json, check_outputs, save_csv, save_plot
 from .requests import single_requests
 from .specs import ModelLibrary
@@ -37,6 +38,8 @@ from ...data.panel import Panel
 from ...data.reader.explain import account, account_text, watching
 from ...data.reader.sources import find_files
 from ...data.stationarity import unsettled_notes
+from ...data.transforms import TRANSFORM_NAMES
+from ...data.units import CALENDAR_YEARS
 from ...evaluate.schedule import make_schedule, missing_delay_notes
 
 # %% ../../../nbs/app/cli/commands.ipynb #a79416ad
@@ -77,14 +80,14 @@ def _progress(run: Run, message: str) -> None:
         say_on_stderr(message)
 
 # %% ../../../nbs/app/cli/commands.ipynb #b13f4757
-def _with_context(answer: _Answer, run: Run, data: Panel) -> _Answer:
+def _with_context(answer: _Answer, run: Run, data: Panel, unit: str | None = None) -> _Answer:
     target, chosen = run["target"], dict[str, list[str]]()
     for name, record in data.records.items():
         if record.why:
             chosen.setdefault(str(record.transform), []).append(name)
     if run["command"] != "backtest":  # which keeps one transform throughout
         unsettled_notes(data.record(target))
-    unit = unit_text(data, target, run.get("span", 1))
+    unit = unit_text(data, target, run.get("span", 1), unit)
     lines = [f"{target}: {unit}."]
     if chosen:
         lines.append(
@@ -111,7 +114,7 @@ def _nowcast(run: Run) -> _Answer:
         from mfnow.app.report import report
 
         _progress(run, "fitting the nowcast, and replaying earlier dates for the report")
-        length = {"track_record": run["track_record"]} if "track_record" in run else {}
+        length = {key: run[key] for key in ("track_record", "outlook") if key in run}
         page = report(data, target, model=model, **question, **length, descriptions=descriptions)
         now, files = page.forecast, {"report": page.save}
     else:
@@ -146,6 +149,31 @@ def _inspect(run: Run) -> _Answer:
         {"save_spec": partial(save_spec, data)},
     )
 
+# %% ../../../nbs/app/cli/commands.ipynb #e0069466
+def _outlook(run: Run) -> _Answer:
+    from mfnow.app.report.evidence import calendar_years
+
+    model, data, unit = (
+        _one_model(run),
+        with_automatic(load_panel(run, run.get("files", []))),
+        run.get("unit"),
+    )
+    target, bounds = _target(run, data), (run.get("lower_bound"), run.get("upper_bound"))
+    check_choice("unit", unit or "level", (*TRANSFORM_NAMES, CALENDAR_YEARS))
+    if "as_of" in run:
+        missing_delay_notes(data)
+    question = {key: run[key] for key in ("periods", "seed") if key in run}
+    question |= {"given": load_scenario(run), "bounds": None if bounds == (None, None) else bounds}
+    path = mf.outlook(data, target, model=model, **question)
+    years = path.yearly() if unit == CALENDAR_YEARS else calendar_years(path, data)
+    shown = years if years and unit == CALENDAR_YEARS else path.to(unit) if unit else path
+    table, text = shown.to_frame(), repr(shown)
+    if years is not None and years is not shown and not years.periods.equals(path.periods):
+        text += f"\n\n{replace(years, notes=())!r}"
+    document = {"as_of": path.as_of, "model": path.model, "periods": table, "notes": path.notes}
+    document["years"] = [] if years is None else years.to_frame()
+    return _with_context(_Answer(text, document, table, shown.plot), run, data, unit)
+
 # %% ../../../nbs/app/cli/commands.ipynb #b4ecc2ec
 def _first_day(run: Run, data: Panel) -> pd.Timestamp:
     from mfnow.evaluate.backtest import as_offsets
@@ -167,7 +195,7 @@ def _backtest(run: Run) -> _Answer:
     target = _target(run, data)
     data = with_automatic(data, _first_day(run, data))
     keys = ("start", "end", "offsets", "window", "n_jobs", "seed", "span", "unit", "release", "checkpoint")
-    options = {key: run[key] for key in keys if key in run}
+    options = {key: run[key] for key in (*keys, "scored_in") if key in run}
     _progress(run, f"replaying the past with {', '.join(models)}")
     test = mf.backtest(models, data, target, **options, progress=False if run.get("quiet") else None)
     if not test.scores().loc[asked, "n"].any():
@@ -181,7 +209,8 @@ def _backtest(run: Run) -> _Answer:
     document = {"benchmark": benchmark, "models": test.models, "scores": test.scores().reset_index()}
     document |= {"comparison": versus, "forecasts": test.forecasts, "notes": test.summary().notes}
     table = test.forecasts.assign(target=target, span=test.span)
-    return _with_context(_Answer(text, document, table, test.plot, {"save": test.save}), run, data)
+    answer = _Answer(text, document, table, test.plot, {"save": test.save})
+    return _with_context(answer, run, data, run.get("scored_in"))
 
 # %% ../../../nbs/app/cli/commands.ipynb #4861aa47
 def _earlier(run: Run, new: Panel) -> Panel:
@@ -230,7 +259,7 @@ def _track(run: Run) -> _Answer:
     document |= {"nowcasts": story.nowcasts.reset_index(), "impacts": story.impacts.reset_index()}
     with warnings.catch_warnings(action="ignore"):  # the tracker has said the same
         if "report" in run:
-            length = {"track_record": run["track_record"]} if "track_record" in run else {}
+            length = {key: run[key] for key in ("track_record", "outlook") if key in run}
             called = series_descriptions(run, data)
             files["report"] = mf.report(
                 data, target, model=model, **question, **length, descriptions=called
@@ -256,6 +285,7 @@ _DEMO = {"dataset": "us_macro", "plot": "nowcast.png", "report": "nowcast.html",
 _ANSWERS = {
     "demo": _nowcast,
     "nowcast": _nowcast,
+    "outlook": _outlook,
     "backtest": _backtest,
     "news": _news,
     "track": _track,
@@ -267,7 +297,7 @@ def _check_outputs(run: Run, requests: list[dict[str, Any]]) -> None:
     """Refuse, before any work, files that may not be written."""
     inputs = [
         file
-        for key in ("files", "old", "run_file", "spec")
+        for key in ("files", "old", "run_file", "spec", "scenario")
         if run.get(key)
         for file in find_files([run[key]])
     ]

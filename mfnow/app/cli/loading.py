@@ -135,3 +135,27 @@ def with_automatic(data: Panel, known_on: pd.Timestamp | None = None) -> Panel:
         )
     early = {name: "auto" for name in names if name not in late}
     return data.with_transforms(early, as_of=known_on).with_transforms(dict.fromkeys(late, "auto"))
+
+# %% ../../../nbs/app/cli/loading.ipynb #7f3c11ee
+def _scenario_file(run: Run) -> dict[str, pd.Series]:
+    path = run["scenario"]
+    alike = ("dayfirst", "decimal", "fiscal_year_end", "weeks")  # a user writes these one way in every file
+    options = {
+        key: value for key, value in _file_options(run, [path]).items() if key in alike and value != {}
+    }
+    options |= {"transforms": "level", "projections": True}
+    try:
+        table = read(path, **options)
+    except DataError:  # too few dates to show a frequency: each then stands for the period that holds it
+        table = read(path, frequencies="D", **options)
+    return {name: table.raw(name) for name in table}
+
+
+def load_scenario(run: Run) -> dict[str, Any] | None:
+    """What `mf.outlook` takes as `given`."""
+    held, dated = run.get("hold", {}), _scenario_file(run) if "scenario" in run else {}
+    if OTHER_OPTIONS in held:
+        raise DataError("Name the series to hold, as in --hold FEDFUNDS=5.")
+    if twice := [name for name in held if name in dated]:
+        raise DataError(f"Series {twice[0]!r} is in the scenario file and in --hold. Leave one out.")
+    return dated | held or None

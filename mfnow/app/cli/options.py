@@ -17,7 +17,7 @@ import mfnow as mf
 class Option(NamedTuple):
     key: str
     flag: str
-    kind: str  # text, date, whole, delay, code, season, switch or path; with an "s", a list of them
+    kind: str  # text, date, whole, number, delay, code, season, switch or path; with an "s", a list of them
     metavar: str
     help: str
     by: str = ""  # "series" or "file"
@@ -80,6 +80,15 @@ _FILES = [
 _NOWCAST = [
     _O("report", "--report", "path", "FILE", "write a self-contained HTML page"),
     _O("track_record", "--track-record", "whole", "N", "periods that the report replays (12; demo: 8)"),
+    _O("outlook", "--outlook", "whole", "N", "periods that the report looks ahead (default: about 6)"),
+]
+_OUTLOOK = [
+    _O("periods", "--periods", "whole", "N", "how many, from the first unpublished one (default: 6)"),
+    _O("unit", "--unit", "text", "UNIT", "level, pct, saar, yoy or yearly (default: the transform)"),
+    _O("scenario", "--scenario", "path", "FILE", "a table of future values by date, before any transform"),
+    _O("hold", "--hold", "number", "VALUE", "a scenario in which a series stays at this value", "series"),
+    _O("lower_bound", "--lower-bound", "number", "LEVEL", "the least that the target's level can be"),
+    _O("upper_bound", "--upper-bound", "number", "LEVEL", "the most that it can be"),
 ]
 _BACKTEST = [
     _O("models", "", "texts", "", "the models to compare, if not those of `model`"),
@@ -88,6 +97,7 @@ _BACKTEST = [
     _O("end", "--end", "date", "PERIOD", "the last period to predict"),
     _O("offsets", "--offsets", "wholes", "N", "when to predict, from the period's end (default: -45 20)"),
     _O("unit", "--unit", "text", "UNIT", "of the offsets: days (default) or periods"),
+    _O("scored_in", "--scored-in", "text", "UNIT", "such as saar, yoy or yearly (default: the transform)"),
     _O("window", "--window", "whole", "N", "fit on the latest N periods only"),
     _O("release", "--release", "text", "WHICH", "score against the latest (default) or first release"),
     _O("n_jobs", "--jobs", "whole", "N", "processes; -1 for all cores (default: 1)"),
@@ -110,6 +120,7 @@ SECTIONS = {
     "": _QUESTION,
     "data": DATA_OPTIONS,
     "nowcast": _NOWCAST + _FILES,
+    "outlook": _OUTLOOK + _FILES,
     "backtest": _BACKTEST + _FILES,
     "news": _NEWS + _FILES,
     "track": _TRACK + _NOWCAST + _FILES,
@@ -124,6 +135,11 @@ def seasonal_entry(word: str | bool) -> dict[str, str | bool]:
 
 # %% ../../../nbs/app/cli/options.ipynb #4a150e84
 def _value(kind: str, text: str) -> Any:
+    if kind == "number":
+        try:
+            return float(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
     if (
         kind.startswith("whole")
         or (kind == "delay" and text != "auto")
@@ -156,6 +172,11 @@ _COMMANDS = {
         "mfnow nowcast gdp.csv monthly.xlsx --target gdp --transform gdp=annualized\n"
         "  mfnow nowcast run.toml --as-of 2024-02-15 --report out.html",
     ),
+    "outlook": (
+        "predict several periods and the calendar years, in any unit or under a scenario",
+        "mfnow outlook data/ --target gdp --unit yoy --plot fan.png\n"
+        "  mfnow outlook --dataset us_macro --model BVAR --scenario rates.csv",
+    ),
     "backtest": (
         "replay the past to see how good the models have been",
         "mfnow backtest data/ --target gdp --delay 15 --delay gdp=28 --model Bridge\n"
@@ -175,7 +196,12 @@ _COMMANDS = {
         "mfnow inspect downloads/ --delay auto --save-spec series.csv",
     ),
 }
-_NOT_FOR = {"demo": ("target",), "backtest": ("period",), "inspect": ("period", "span", "model", "seed")}
+_NOT_FOR = {
+    "demo": ("target",),
+    "outlook": ("period", "span"),
+    "backtest": ("period",),
+    "inspect": ("period", "span", "model", "seed"),
+}
 _GLOSSARY = """transforms:
   auto (the file's own code, or else by unit-root tests), level, diff, diff2,
   log, dlog, dlog2, pct, dpct, yoy, yoy_diff, annualized, saar, or a FRED-MD
@@ -183,9 +209,9 @@ _GLOSSARY = """transforms:
   Repeat a flag for each series or file; a value without NAME= is for the rest.
 """
 _MODEL_GLOSSARY = """models:
-  default, Bridge, IndexBridge, RidgeMIDAS, FactorModel, MIDAS, BayesMIDAS,
-  StarTime, SparseGroupMIDAS, AR, ARMA, HAR, VAR, VECM, Mean, LocalMean,
-  RandomWalk, Accounts.us, or a name from the run file.
+  default, Bridge, IndexBridge, RidgeMIDAS, FactorModel, BVAR, MIDAS,
+  BayesMIDAS, StarTime, SparseGroupMIDAS, AR, ARMA, HAR, VAR, VECM, Mean,
+  LocalMean, RandomWalk, Accounts.us, or a name from the run file.
   A backtest compares several; the other commands average them.
 """
 
@@ -216,7 +242,7 @@ def _add(group: Any, option: Option) -> None:
         how = {"action": "store_true"}
     elif option.by:
         name = "FILE" if option.by == "file" else "NAME"
-        prefix = f"{name}=" if option.key in ("rename", "descriptions") else f"[{name}=]"
+        prefix = f"{name}=" if option.key in ("rename", "descriptions", "hold") else f"[{name}=]"
         how = {"action": "append", "metavar": prefix + option.metavar}
         how |= {"nargs": "?", "const": "yes"} if option.kind == "season" else {}
     elif option.kind.endswith("s"):
@@ -290,7 +316,7 @@ def parse_flags(argv: Sequence[str] | None) -> dict[str, Any]:
         given["files"] = [*given.get("files", []), word]
     if own is parser:
         parser.error(f"name a command: {', '.join(commands)}")
-    for option in DATA_OPTIONS:
+    for option in DATA_OPTIONS + _OUTLOOK:
         if option.by and option.key in given and option.kind != "switch":
             try:
                 given[option.key] = _table_of(option, given[option.key])

@@ -35,7 +35,7 @@ def _with_plain_dates(run: Run) -> dict[str, Any]:
 
 # %% ../../../nbs/app/cli/requests.ipynb #8fe8d181
 _OWN_FILES = ("plot", "report", "save", "checkpoint")
-_ASKED = {"inspect": ("target",), "backtest": ("target",)}
+_ASKED = {"inspect": ("target",), "outlook": ("target",), "backtest": ("target",)}
 
 
 def single_requests(run: Run) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "path": ((str,), "a file name in quotes"),
     "date": ((str, date, int), 'a date or a period, such as 2024-03-31 or "2024Q1"'),
     "whole": ((int,), "a whole number"),
+    "number": ((int, float), "a number"),
     "delay": ((int, str), 'a whole number or "auto"'),
     "code": ((str, int), 'a transform, such as "dlog" or 5'),
     "season": ((bool, str), 'true, false, "auto" or names of series'),

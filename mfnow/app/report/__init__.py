@@ -21,6 +21,7 @@ from mfnow.app.report.charts import (
     chart_image,
     contributions_image,
     draw_fan,
+    draw_outlook,
     draw_record,
     html_bar,
     html_page,
@@ -28,7 +29,7 @@ from mfnow.app.report.charts import (
     html_tag,
     joined_markup,
 )
-from .evidence import data_in, path_of, recent_record
+from .evidence import calendar_years, data_in, path_of, recent_record, usual_horizon
 from mfnow.app.wording import (
     PERIOD_WORDS,
     counted,
@@ -61,7 +62,8 @@ class _Story(NamedTuple):
     now: Forecast
     seed: int
     descriptions: Mapping[str, str]
-    periods: int
+    periods: int  # of the track record
+    horizon: int
 
     def called(self, name: str) -> str:
         return str(self.descriptions.get(name, name))
@@ -126,6 +128,32 @@ def _contributions(story: _Story) -> Markup:
     chart = contributions_image(story.now, "Each part's contribution, as published and as estimated.")
     return joined_markup([html_tag("p", summary, reading), _columns([chart], [figures])])
 
+# %% ../../../nbs/app/report/report.ipynb #f8c6db47
+def _outlook_row(now: Forecast, sign: str) -> list[object]:
+    def figure(value: float) -> str:
+        return number_text(value, decimals_for(now)) + sign
+
+    return [period_text(now.period), figure(now.mean), " to ".join(map(figure, now.interval(0.9)))]
+
+
+def _ahead(story: _Story) -> Markup:
+    data, target = story.data, story.now.target
+    path = mf.outlook(data, target, story.horizon, model=story.model, seed=story.seed)
+    rows = [_outlook_row(each, sign_of(data, target)) for each in path]
+    summary = f"The estimate for {rows[-1][0]} is {rows[-1][1]}, with a 90% range of {rows[-1][2]}."
+    chart = [chart_image(partial(draw_outlook, path), summary)]
+    tables = [html_table([story.noun.capitalize(), "Estimate", "90% range"], rows, "figures")]
+    if story.noun != "year" and (years := calendar_years(path, data)) is not None:
+        rows, headings = [_outlook_row(each, "%") for each in years], ["Year", "Growth", "90% range"]
+        reading = "A year's growth compares its total with that of the year before."
+        if years.carry_over is not None:
+            reading += " The carry-over is what it would be with no growth after the last published figure."
+            headings.append("Carry-over")
+            for row, year, carried in zip(rows, years, years.carry_over):
+                row.append(f"{number_text(carried, decimals_for(year))}%")
+        tables += [html_table(headings, rows, "figures"), html_tag("p", reading, class_="aside")]
+    return joined_markup([html_tag("p", summary), _columns(chart, tables)])
+
 # %% ../../../nbs/app/report/report.ipynb #8aa0a0ed
 def _impacts(story: _Story, path: Tracker) -> Markup:
     now, totals = story.now, path.impacts.sum()
@@ -181,6 +209,7 @@ _EXPLANATIONS = {
     "SparseGroupMIDAS": "Picks out the few indicators that matter.",
     "Combination": "An average of several models.",
     "Accounts": "Predicts each part, and adds them up.",
+    "BVAR": "Extends the past of all the series together, and plays down weak evidence.",
     "Mean": "The target's long-run average.",
     "RandomWalk": "The target's last published value.",
     **dict.fromkeys(["AR", "ARMA", "HAR"], "Extends the target's own past."),
@@ -332,6 +361,7 @@ def _html(story: _Story) -> str:
     has_parts = now.contributions is not None
     parts = [
         *([("Where it comes from", "The table of parts", _contributions)] if has_parts else []),
+        *([("What lies ahead", "The outlook", _ahead)] if story.horizon else []),
         ("What moved it", "The path of the estimate", _movement),
         ("What the models say", "The list of models", _members),
         ("Which data are in", "The table of data", _data),
@@ -399,6 +429,7 @@ def report(
     span: int = 1,
     descriptions: Mapping[str, str] | None = None,
     track_record: int = 12,
+    outlook: int | None = None,
 ) -> Report:
     """The forecast that `nowcast` gives for the same arguments, with a page that explains it.
 
@@ -422,6 +453,9 @@ def report(
         Readable names for the series, such as {"GDPC1": "Real GDP"}. By default, the panel's own.
     track_record : int
         The number of earlier periods to replay, at one fit each. 0 leaves that section out.
+    outlook : int | None
+        The number of coming periods in the fan chart, at one fit each. By default six, two for an annual
+        series, and for a monthly one at least the rest of the year. 0 leaves that section out.
 
     Returns
     -------
@@ -441,7 +475,9 @@ def report(
     check_model(model)
     check_count("seed", seed, minimum=0)
     check_count("track_record", track_record, minimum=0)
+    check_count("outlook", 0 if outlook is None else outlook, minimum=0)
     called = panel.descriptions | setting_by_name("descriptions", descriptions, panel.names)
     fit = model.fit(panel, target, period, span)
     now = fit.forecast(seed)
-    return Report(now, _html(_Story(model, panel, fit, now, seed, called, track_record)))
+    horizon = usual_horizon(panel, target) if outlook is None else outlook
+    return Report(now, _html(_Story(model, panel, fit, now, seed, called, track_record, horizon)))

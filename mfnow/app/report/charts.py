@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..path import Outlook
 from ...core.forecast import Forecast
 from ...core.plotting import BLUE, GREY, ORANGE, figure_bytes, house_style
 
@@ -106,6 +107,11 @@ def draw_fan(now: Forecast, label: str, ax: Axes) -> None:
     """The nowcast's fan chart, with `label` beside its mean."""
     now.plot(ax).set_title("", loc="left")
     ax.texts[-1].set_text(label)
+
+
+def draw_outlook(path: Outlook, ax: Axes) -> None:
+    """The fan chart over the coming periods."""
+    path.plot(ax).set_title("", loc="left")
 
 
 def draw_record(record: pd.DataFrame, ax: Axes) -> None:

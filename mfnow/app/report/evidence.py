@@ -6,11 +6,14 @@
 __all__ = []
 
 # %% ../../../nbs/app/report/evidence.ipynb #c71882b1
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..path import Outlook
+from ..wording import sign_of
 from ...baselines.autoregressions import AR
 from ...core.errors import DataError
 from ...core.forecast import Forecast
@@ -24,6 +27,7 @@ from mfnow.data.calendar import (
     stride,
 )
 from ...data.panel import Panel
+from ...data.paths import coming_periods
 from ...data.record import Record
 from ...evaluate.backtest import backtest
 from ...evaluate.tracker import Tracker, follow
@@ -87,3 +91,16 @@ def recent_record(model: Model, data: Panel, now: Forecast, seed: int, periods: 
     if len(record) < min(periods, 4):
         raise DataError(f"The series are too short: only {len(record)} earlier periods could be replayed.")
     return record
+
+# %% ../../../nbs/app/report/evidence.ipynb #28860157
+def usual_horizon(data: Panel, target: str) -> int:
+    """How many periods a report looks ahead, unless told."""
+    first = coming_periods(data, target, 1)[0]
+    return {"Y": 2, "M": max(13 - first.month, 6)}.get(first.freqstr[0], 6)
+
+
+def calendar_years(path: Outlook, data: Panel) -> Outlook | None:
+    """The years' growth, if the target is a growth rate and the outlook completes a year."""
+    with suppress(DataError):
+        return path.yearly() if sign_of(data, path.target) else None
+    return None
