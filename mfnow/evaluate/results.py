@@ -5,7 +5,7 @@
 # %% ../../nbs/evaluate/results.ipynb #da84bc31
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
@@ -301,7 +301,9 @@ class Backtest:
     def _frequency(self) -> str:
         return self.forecasts["period"].array.freqstr
 
-    def scores(self, subperiods: Mapping[str, Any] | None = None, *, log: bool = False) -> pd.DataFrame:
+    def scores(
+        self, subperiods: Mapping[str, Sequence | None] | None = None, *, log: bool = False
+    ) -> pd.DataFrame:
         """RMSE, MAE, QLIKE, CRPS, bias, coverage and width, on the `n` dates common to the models.
 
         Parameters

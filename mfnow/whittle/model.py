@@ -10,10 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache, partial
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core.diagnostics import effective_size, split_rhat
 from ..core.errors import ConvergenceWarning, DataError, check_choice, check_count
@@ -392,7 +392,7 @@ class Whittle:
 
     model: str | Spectrum = "sv"
     method: str = "refined"
-    prior: tuple[Any, Any] | Callable[[np.ndarray], float] | None = None
+    prior: tuple[ArrayLike, ArrayLike] | Callable[[np.ndarray], float] | None = None
     debiased: bool = False
     n_draws: int = 2000
     n_samples: int | None = None

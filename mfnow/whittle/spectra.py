@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.errors import DataError, check_choice, check_count
 from ..core.model import make_generator
@@ -23,7 +24,7 @@ class Gaussian(NamedTuple):
     cov: np.ndarray
 
 
-def make_gaussian(mean: Any, cov: Any, size: int) -> Gaussian:
+def make_gaussian(mean: ArrayLike, cov: ArrayLike, size: int) -> Gaussian:
     """A checked prior. `cov` is a matrix or its diagonal."""
     try:
         mean, cov = np.array(mean, dtype=float, ndmin=1), np.array(cov, dtype=float, ndmin=1)
@@ -72,8 +73,8 @@ class Spectrum:
 
     density: Callable[[np.ndarray, np.ndarray], np.ndarray]
     names: Sequence[str]
-    prior_mean: Any
-    prior_cov: Any
+    prior_mean: ArrayLike
+    prior_cov: ArrayLike
     natural: Callable[[np.ndarray], np.ndarray] = np.array
 
     def __post_init__(self) -> None:
