@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.api import DynamicFactorMQ
 
 import mfnow as mf
@@ -85,3 +86,74 @@ def test_news(pair):
     assert change.new - change.reestimation == pytest.approx(
         theirs.post_impacted_forecasts["GDPC1"].item(), abs=1e-6
     )
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_blocks(order):
+    blocks = {"real": ["GDPC1", "INDPRO", "CMRMTSPLx"], "homes": ["income", "RETAILx", "HOUST", "CMRMTSPLx"]}
+    data, later, names = panel("2016-08-10"), panel("2016-09-20", revised=True), MONTHLY + QUARTERLY
+    fit = mf.FactorModel(order=order, blocks=blocks, tol=1e-4).fit(data, "GDPC1")
+    factors = {"factor 1": names, **blocks}
+    monthly, quarterly = frames(data)
+    peer = DynamicFactorMQ(
+        monthly,
+        endog_quarterly=quarterly,
+        factors={name: [each for each in factors if name in factors[each]] for name in names},
+        factor_orders=dict.fromkeys(factors, order),
+    )
+    ours, scale = {}, {name: 3 if name in QUARTERLY else 1 for name in names}
+    for factor, label in zip(factors, ["1", *blocks]):
+        for name in factors[factor]:
+            ours[f"loading.{factor}->{name}"] = fit.params[f"loading[{name}, {label}]"] / scale[name]
+        for lag in range(1, order + 1):
+            ours[f"L{lag}.{factor}->{factor}"] = fit.params[f"A{lag}[{label}, {label}]"]
+    for number, block in enumerate(peer._s.factor_blocks):
+        label = block.factor_names[0].removeprefix("factor ")
+        ours[f"fb({number}).cov.chol[1,1]"] = np.sqrt(fit.params[f"Q[{label}, {label}]"])
+    for name in names:
+        ours[f"L1.eps_{'Q' if name in QUARTERLY else 'M'}.{name}"] = fit.params[f"rho[{name}]"]
+        ours[f"sigma2.{name}"] = fit.params[f"variance[{name}]"] / scale[name] ** 2
+    result = peer.smooth([ours[name] for name in peer.param_names], cov_type="none")
+    assert fit.loglik == pytest.approx(result.llf, abs=1e-6)
+    assert fit.point == pytest.approx(result.predict("2016-09", "2016-09")["GDPC1"].item(), abs=1e-6)
+    monthly, quarterly = frames(later)
+    updated = result.apply(monthly, endog_quarterly=quarterly).predict("2016-09", "2016-09")
+    assert fit.update(later).point == pytest.approx(updated["GDPC1"].item(), abs=1e-6)
+
+
+def test_standard_errors():
+    monthly, quarterly = frames(data := panel("2016-08-10"))
+    fit = mf.FactorModel(tol=1e-10).fit(data, "GDPC1")
+    peer, names = DynamicFactorMQ(monthly, endog_quarterly=quarterly), MONTHLY + QUARTERLY
+    labels = [f"loading[{name}, 1]" for name in names] + ["A1[1, 1]"]
+    labels += [f"{kind}[{name}]" for kind in ("rho", "variance") for name in names]
+    scale = np.where(np.isin(names, QUARTERLY), 3, 1)
+    scale = np.r_[scale, np.ones(1 + len(names)), scale**2]
+
+    def loglik(values):
+        root = np.sqrt(1 - values[len(names)] ** 2)  # our factor has a variance of one
+        return peer.loglike(np.insert(values / scale, len(names) + 1, root))
+
+    curvature = approx_hess3(fit.params[labels].to_numpy(), loglik)
+    np.testing.assert_allclose(
+        fit.std_errors()[labels], np.sqrt(np.diag(np.linalg.inv(-curvature))), rtol=0.02
+    )
+
+
+@pytest.mark.parametrize(
+    "settings, weights",
+    [
+        ({}, [1, 2, 3, 2, 1]),
+        ({"aggregation": "average"}, [1, 1, 1]),
+        ({"blocks": {"real": ["GDPC1", "INDPRO"]}, "order": 2}, [1, 2, 3, 2, 1]),
+        ({"outliers": 1, "crisis": [("2008Q1", "2009Q2")]}, [1, 2, 3, 2, 1]),
+    ],
+)
+def test_the_monthly_path_gives_back_every_published_quarter(settings, weights):
+    fit = mf.FactorModel(tol=1e-3, **settings).fit(panel("2016-08-10"), "GDPC1")
+    for each in (fit, fit.update(panel("2016-09-20", revised=True))):
+        path, published = each.monthly(), each.task.history
+        sums = path["mean"].rolling(len(weights)).apply(lambda months: np.average(months, weights=weights))
+        np.testing.assert_allclose(sums[published.index.asfreq("M")], published, rtol=0, atol=1e-8)
+        assert sums["2016-09"] == pytest.approx(each.point, abs=1e-8)
+        assert (path["lower"] < path["mean"]).all() and (path["mean"] < path["upper"]).all()

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Self
 
@@ -29,7 +29,8 @@ class _LocalFit(Fit):
 
     def updated(self, task: Task) -> Self:
         """The level is a filter's state, and the half-life its only parameter: so filter again."""
-        return self.model.estimate(task)
+        old, new = ((*each.data.record(task.target).transformed, each.span) for each in (self.task, task))
+        return replace(self, task=task) if all(map(np.array_equal, old, new)) else self.model.estimate(task)
 
 
 @dataclass(frozen=True)

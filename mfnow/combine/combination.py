@@ -232,10 +232,11 @@ def _given_weights(weights: Mapping[str, float] | Sequence[float], names: list[s
 
 def _attributed(notes: Mapping[str, Sequence[str]]) -> list[str]:
     """The members' notes. A series that only some of them left out may still move the forecast."""
-    result = []
+    result, mark = [], " was left out: "
+    dropped = {name: {n.partition(mark)[0] for n in own if mark in n} for name, own in notes.items()}
     for note in dict.fromkeys(note for own in notes.values() for note in own):
-        series, left_out, reason = note.partition(" was left out: ")
-        without = [name for name, own in notes.items() if any(n.startswith(series + left_out) for n in own)]
+        series, left_out, reason = note.partition(mark)
+        without = [name for name in notes if series in dropped[name]]
         if left_out and len(without) < len(notes):
             note = type(note)(f"{series} was left out of {' and '.join(map(repr, without))} only: {reason}")
         result.append(note)

@@ -41,12 +41,13 @@ def period_index(ordinals: np.ndarray, freq: str) -> pd.PeriodIndex:
 
 # The calendar repeats every 400 years, and looking up the eve of a month is far quicker than converting it.
 _CYCLE_MONTHS, _CYCLE_DAYS = 4800, 146_097
+_MONTHS_IN = {"M": 1, "Q-DEC": 3, "Y-DEC": 12}  # the usual cases, which we work out without pandas
 _EVES = np.arange(_CYCLE_MONTHS).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) - 1
 
 
 def last_days(ordinals: np.ndarray, freq: str) -> np.ndarray:
     """The number of each period's last day."""
-    if months := {"M": 1, "Q-DEC": 3, "Y-DEC": 12}.get(freq):  # the usual cases, without pandas' overhead
+    if months := _MONTHS_IN.get(freq):
         cycles, month = np.divmod((ordinals + 1) * months, _CYCLE_MONTHS)
         return cycles * _CYCLE_DAYS + _EVES[month]
     return ordinals if freq == "D" else period_index(ordinals, freq).asfreq("D", "end").asi8
@@ -59,6 +60,9 @@ def stride(freq: str) -> int:
 
 def containing(days: np.ndarray, freq: str) -> np.ndarray:
     """For each day, the period that it lies in."""
+    if months := _MONTHS_IN.get(freq):
+        cycles, day = np.divmod(np.asarray(days, np.int64), _CYCLE_DAYS)
+        return (cycles * _CYCLE_MONTHS + np.searchsorted(_EVES, day) - 1) // months
     ordinals = period_index(days, "D").asfreq(freq.removeprefix("2")).asi8
     return ordinals - ordinals % 2 if freq[0] == "2" else ordinals
 

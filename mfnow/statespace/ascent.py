@@ -97,6 +97,8 @@ def _update_series(
 # %% ../../nbs/statespace/ascent.ipynb #2ce50a04
 def valid_dynamics(transition: np.ndarray, shock_cov: np.ndarray) -> bool:
     """Whether the factors are stationary and their shocks have full rank."""
+    if transition.size == 1:  # the usual case, in which LAPACK's overhead would be a tenth of the fit
+        return bool(abs(transition[0, 0]) <= MAX_ROOT and shock_cov[0, 0] > 0)
     roots = np.linalg.eigvals(companion(transition, transition.shape[1]))
     spread = np.linalg.eigvalsh(shock_cov)
     return bool(np.abs(roots).max() <= MAX_ROOT and spread[0] > 1e-9 * spread[-1])

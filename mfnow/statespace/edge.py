@@ -89,6 +89,8 @@ def _plain_weights(model: Nowcaster, layout: Layout, vintage: Vintage) -> np.nda
 
 def series_impacts(model: Nowcaster, old: Vintage, new: Vintage) -> np.ndarray:
     """Each series' share of the change in the nowcast."""
+    if np.array_equal(old, new, equal_nan=True):
+        return np.zeros(new.x.shape[1])
     surprise, layout = new.x - _expected(model, old, new), model.layout(new.x)
     changed, impacts = (np.abs(surprise) > 0).any(axis=0), np.zeros(new.x.shape[1])
     if changed[layout.plain].any():

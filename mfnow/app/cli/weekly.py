@@ -15,6 +15,7 @@ import pandas as pd
 
 from .loading import Run, load_panel
 from .outputs import save_csv
+from ...core.errors import DataError
 from ...core.files import write_atomically
 from ...data.calendar import period_index
 from ...data.delays import dated_by_download
@@ -36,10 +37,14 @@ def dated_panel(run: Run) -> Panel:
     if "history" not in run or {"downloaded", "as_of", "dataset"} & set(run):
         return data
     saved = date.fromtimestamp(max(map(os.path.getmtime, find_files(run["files"]))))
-    plain = any(record.vintages is None for record in data.records.values())
-    if plain and (pd.Timestamp(saved) - data.date).days in _NEAR:
-        return data.with_records(*dated_by_download(data.records, [], saved))
-    return data
+    if all(record.vintages is not None for record in data.records.values()):
+        return data
+    if (pd.Timestamp(saved) - data.date).days not in _NEAR:
+        raise DataError(
+            f"The history needs the day of the download. The files were saved on {saved}, but their newest "
+            f"release is of about {data.date:%Y-%m-%d}. Give the day with --downloaded."
+        )
+    return data.with_records(*dated_by_download(data.records, [], saved))
 
 
 def track_record(history: History, data: Panel, target: str) -> pd.DataFrame:

@@ -1,0 +1,139 @@
+"""Frozen parameters, and the tracker that is built on them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from panels import panel_of, simulate_series
+
+import mfnow as mf
+from mfnow.data.align import align
+
+SERIES = simulate_series(years=15)
+MONTHLY = ["gdp", "ip", "jobs"]
+DATA = panel_of(SERIES, MONTHLY)
+FACTOR = mf.FactorModel(tol=1e-3)
+DIRECT = [
+    mf.MIDAS(mf.Lags(4, "unrestricted")),
+    mf.MIDAS({"ip": mf.Lags(3, "unrestricted", skip=2), "claims": mf.Lags(8, "almon")}),
+    mf.SparseGroupMIDAS(4),
+    mf.RidgeMIDAS(),
+]
+FROZEN = [DIRECT[0], mf.Bridge(), mf.AR(2), mf.LocalMean(), FACTOR, mf.default_model()]
+FROZEN += [mf.Combination([mf.AR(1), mf.Combination([FACTOR, DIRECT[0]])], "inverse_mse")]
+
+
+def name_of(model):
+    return type(model).__name__
+
+
+@pytest.fixture(scope="module")
+def vintages():
+    """Real-time data in which ip and gdp are revised on days of their own."""
+    rows = []
+    for name in (*MONTHLY, "claims"):
+        record = panel_of(SERIES).record(name)
+        dates, days = record.series().index.end_time.normalize(), record.release_days.astype("datetime64[D]")
+        rows.append(pd.DataFrame({"date": dates, "vintage": days, "series": name, "value": record.values}))
+    revisions = [("2019-03-31", "2019-05-29", "gdp", 5.0), ("2019-04-30", "2019-05-22", "ip", -1.0)]
+    revised = pd.DataFrame(revisions, columns=rows[0].columns).astype({"date": "M8[s]", "vintage": "M8[s]"})
+    return mf.Panel.from_vintages(pd.concat([*rows, revised])).as_of("2019-06-06")
+
+
+@pytest.mark.parametrize("model", DIRECT, ids=name_of)
+def test_a_regression_applies_its_coefficients_to_the_newer_lags(model):
+    old, new = (panel_of(SERIES).as_of(day) for day in ("2019-05-20", "2019-06-20"))
+    fit, skips = model.fit(old, "gdp"), {"ip": 2} if model is DIRECT[1] else {}
+    lags = {
+        name: mf.Lags(len(coefs), "unrestricted", skip=skips.get(name))
+        for name, coefs in fit.lag_coefs.items()
+    }
+    before, after = (align(panel.task("gdp", "2019Q2", 1), lags).new for panel in (old, new))
+    move = sum(coefs @ (after[name] - before[name]) for name, coefs in fit.lag_coefs.items())
+    assert abs(move) > 1e-3 and fit.update(new).point - fit.point == pytest.approx(move, abs=1e-10)
+
+
+def test_the_default_updates_each_member_under_the_old_weights():
+    old, new = DATA.as_of("2019-05-01"), DATA.as_of("2019-06-20")
+    fit = mf.default_model().fit(old, "gdp")
+    later, again = fit.update(new), fit.update(old)
+    alone = [member.update(new).point for member in fit.members.values()]
+    assert later.params.equals(fit.params) and abs(later.point - fit.point) > 0.01
+    assert later.point == pytest.approx(fit.params @ alone, abs=1e-12)
+    assert later.forecast().draws.mean() == pytest.approx(later.point, abs=0.03)
+    np.testing.assert_allclose(again.forecast().draws, fit.forecast().draws, atol=1e-10)
+    assert later.update(old).point == pytest.approx(fit.point, abs=1e-10)
+
+
+def test_an_update_never_reads_the_period_predicted():
+    fit = mf.default_model().fit(DATA.as_of("2019-05-01"), "gdp")
+    changed = {**SERIES, "gdp": SERIES["gdp"].mask(SERIES["gdp"].index == "2019Q2", 99.0)}
+    points = [fit.update(panel_of(each, MONTHLY).as_of("2019-08-10")).point for each in (SERIES, changed)]
+    assert points[0] == points[1]
+
+
+def test_updates_that_cannot_be_made_say_why():
+    old, new = DATA.as_of("2019-04-10"), DATA.as_of("2019-05-10")
+    for model, span, newer, message in [
+        (mf.Bridge(), 1, new.select(["gdp", "ip"]), "lack series 'jobs'"),
+        (mf.Bridge(), 1, mf.Panel({name: new[name] for name in new}, {"ip": "diff"}), "'ip' was fitted"),
+        (mf.RandomWalk(), 1, new, "cannot keep its parameters"),
+        (mf.Bridge(), 2, new, "Fit the model again"),
+        (mf.Combination([FACTOR, mf.AR(1)]), 2, new, "Fit the model again"),
+    ]:
+        with pytest.raises(mf.DataError, match=message):
+            model.fit(old, "gdp", "2019Q2", span).update(newer)
+
+
+@pytest.mark.parametrize("model", FROZEN, ids=name_of)
+def test_between_fits_the_impacts_are_the_whole_move(model, vintages):
+    story = mf.track(vintages, "gdp", "2019Q2", model, start="2019-05-15")
+    moves, means = story.impacts, story.nowcasts["mean"]
+    assert moves["reestimation"].iloc[:-1].abs().max() < 1e-10
+    assert set(moves.index[moves["revisions"].abs() > 1e-12].day) in ({22, 29}, {29})
+    assert story.releases["gdp"].abs().max() < 1e-12
+    assert story.releases["ip"].drop("2019-05-16").abs().max() < 1e-12
+    for day in means.index[[0, -1]]:
+        assert means[day] == pytest.approx(mf.nowcast(vintages, "gdp", as_of=day, model=model).mean)
+
+
+@pytest.mark.parametrize("model, refit", [(mf.Bridge(), 1), (mf.RandomWalk(), 30)], ids=["asked", "forced"])
+def test_daily_fits_give_each_days_own_nowcast(model, refit):
+    story = mf.track(DATA, "gdp", "2019Q2", model, span=2, start="2019-04-10", refit=refit)
+    assert story.nowcasts.index[-1] < pd.Timestamp("2019-07-28")  # when the target came out
+    assert story.published == pytest.approx(SERIES["gdp"]["2019Q1":"2019Q2"].sum())
+    for day, mean in story.nowcasts["mean"].items():
+        assert mean == pytest.approx(model.fit(DATA.as_of(day), "gdp", "2019Q2", 2).forecast().mean)
+
+
+def test_later_data_do_not_change_earlier_rows():
+    early, late = (mf.track(DATA.as_of(day), "gdp", "2019Q2", mf.Bridge()) for day in ("2019-06-10", "2019"))
+    days = early.nowcasts.index[:-1]
+    pd.testing.assert_frame_equal(early.nowcasts.loc[days], late.nowcasts.loc[days])
+    pd.testing.assert_frame_equal(early.impacts.loc[days], late.impacts.loc[days])
+
+
+def test_groups_add_up_their_series():
+    data = mf.Panel({name: DATA[name] for name in DATA}, delays=10, groups={"ip": "real", "jobs": "real"})
+    story = mf.track(data, "gdp", "2019Q2", mf.Bridge())
+    assert list(story.impacts) == ["other", "real", "revisions", "reestimation"]
+    np.testing.assert_allclose(story.impacts["real"], story.releases[["ip", "jobs"]].sum(axis=1))
+    assert "real" in repr(story) and "real" in story.plot().get_legend_handles_labels()[1]
+    with pytest.raises(mf.DataError, match="earlier start"):
+        mf.track(data, "gdp", "2019Q2", start="2019-09-01")
+
+
+@pytest.mark.filterwarnings("ignore::mfnow.DataWarning")
+@pytest.mark.parametrize("model", [mf.FactorModel(tol=1e-3, blocks=True), mf.default_model()], ids=name_of)
+def test_it_adds_up_on_the_new_york_feds_vintages(model, shared):
+    folder = shared / "public" / "frbny_vintages"
+    data = mf.read(folder / "vintages_long.csv", spec=folder / "spec.csv").since("2000")
+    story = mf.track(data, "GDPC1", "2016Q4", model, start="2016-10-28", refit=365)
+    means, moves = story.nowcasts["mean"], story.impacts
+    first, last = (model.fit(data.as_of(day), "GDPC1", "2016Q4") for day in means.index[[0, -1]])
+    days = set(pd.read_csv(folder / "vintages_long.csv", parse_dates=["vintage"])["vintage"])
+    assert set(means.index) <= days and len(means) > 20 and moves["revisions"].abs().max() > 0.01
+    assert moves.to_numpy().sum() == pytest.approx(last.point - first.point, abs=1e-8)
+    # Re-estimation is the remainder, so the sharp test is of the other columns, against one frozen update.
+    frozen = first.update(data.as_of(means.index[-1]))
+    assert moves.iloc[:, :-1].to_numpy().sum() == pytest.approx(frozen.point - first.point, abs=1e-8)
+    assert moves["reestimation"].iloc[:-1].abs().max() < 1e-8
