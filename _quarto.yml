@@ -106,7 +106,10 @@ website:
           - nbs/bayes/posterior.ipynb
           - nbs/bayes/cavi.ipynb
           - nbs/bayes/gibbs.ipynb
+          - nbs/bayes/propagation.ipynb
           - nbs/bayes/calibrated.ipynb
+          - nbs/bayes/noise.ipynb
+          - nbs/bayes/noise_sampler.ipynb
           - nbs/bayes/model.ipynb
       - section: State space
         contents:

@@ -193,3 +193,14 @@ def test_rival_predictors_settle():
         assert fit.converged and np.std(fitted - signal) < np.std(y - signal)
         stiffened.append(fit.stiffened)
     assert any(stiffened)
+
+
+def test_intervals_cover_impacts_that_were_shrunk():
+    covered, within_two_sd = [], []
+    for seed in range(120):
+        y, blocks, beta, _ = simulate_midas(seed, J=30, T=100, active=6)
+        fit = fit_calibrated(y, blocks, shrinkage="groups")
+        lower, upper = fit.beta_interval()
+        covered.append(((lower <= beta) & (beta <= upper))[:6])
+        within_two_sd.append((np.abs(fit.beta_mean - beta) < 1.96 * fit.beta_sd)[:6])
+    assert 0.92 <= np.mean(covered) <= 0.98 and np.mean(within_two_sd) >= 0.9

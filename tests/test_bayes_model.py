@@ -24,6 +24,10 @@ class TestGroups(Contract):
     model = mf.BayesMIDAS(shrinkage="groups")
 
 
+class TestTailsAndVolatility(Contract):
+    model = mf.BayesMIDAS(errors="t", volatility=True)
+
+
 class TestCavi(Contract):
     model = mf.BayesMIDAS(method="cavi")
 
@@ -118,6 +122,65 @@ def test_weights_serve_the_series_that_name_none():
     assert np.ptp(fit.lag_coefs["ip"]) < 1e-12 < np.ptp(fit.lag_coefs["jobs"])
 
 
+def test_a_half_life_is_weighted_least_squares():
+    fit = mf.BayesMIDAS({"ip": 1}, ar=0, half_life=5, crisis=None).fit(PANEL, "gdp")
+    design = mf.data.align.align(fit.task, fit.model.lags)
+    weights = 0.5 ** (np.arange(len(design.y))[::-1] / 20)
+    line = np.polyfit(design.blocks["ip"][:, 0], design.y, 1, w=np.sqrt(weights))
+    np.testing.assert_allclose(fit.params, line[::-1], rtol=0.01)
+    with pytest.raises(mf.DataError, match="Lengthen half_life"):
+        mf.BayesMIDAS(half_life=0.25).fit(PANEL, "gdp")
+
+
+def test_only_wide_panels_are_shrunk_and_faded():
+    data = mf.datasets.us_macro().as_of("2019-11-20")
+    few, many = (mf.BayesMIDAS(lags).fit(data, "GDPC1") for lags in ({"INDPRO": 6}, None))
+    assert few.posterior.shrinkage == "shapes" and "half-life" not in few.summary()
+    assert many.posterior.shrinkage == "groups" and "10 years" in many.summary()
+
+
+@pytest.mark.parametrize("method", ["calibrated", "cavi"])
+def test_volatility_suits_the_interval_to_the_present(method):
+    gdp = SERIES["gdp"]
+    storm = np.random.default_rng(1).normal(0, 6, len(gdp))
+    model, early = mf.BayesMIDAS(method=method, volatility=True), np.arange(len(gdp)) < len(gdp) / 2
+    calm, past, present = (
+        model.fit(panel_of({**SERIES, "gdp": gdp + storm * when}, MONTHLY), "gdp").forecast().std
+        for when in (0, early, ~early)
+    )
+    assert past < 1.5 * calm and present == pytest.approx(6, rel=0.35)
+
+
+@every_method
+def test_a_past_crisis_does_not_bend_the_fit(method):
+    gdp, ip = SERIES["gdp"].copy(), SERIES["ip"].copy()
+    gdp["2012Q2":"2012Q3"] += [-60, 50]
+    ip["2012-04-01"] += 40
+    wild = panel_of({**SERIES, "gdp": gdp, "ip": ip}, MONTHLY).as_of("2019-05-20")
+    untouched = mf.BayesMIDAS(method=method).fit(PANEL.select(MONTHLY), "gdp").forecast()
+    auto, named, kept = (
+        mf.BayesMIDAS(method=method, crisis=crisis).fit(wild, "gdp")
+        for crisis in ("auto", [("2012Q2", "2013Q1")], None)
+    )
+    assert auto.crisis_weights["2012Q2"] < 0.01 and named.crisis_weights.sum() == len(named.residuals) - 4
+    assert (kept.crisis_weights == 1).all() and kept.forecast().std > 2 * untouched.std
+    for forecast in auto.forecast(), named.forecast():
+        assert forecast.interval(0.9) == pytest.approx(untouched.interval(0.9), abs=0.5 * untouched.std)
+
+
+@pytest.mark.parametrize("period, span", [("2019Q2", 1), ("2019Q4", 2)])
+def test_a_wild_last_value_is_cut_back_and_calm_ones_are_not(period, span):
+    def fit(gdp, crisis):
+        panel = panel_of({**SERIES, "gdp": gdp}, MONTHLY).as_of("2019-05-20")
+        return mf.BayesMIDAS(ar=2, crisis=crisis).fit(panel, "gdp", period, span)
+
+    calm = SERIES["gdp"].clip(*SERIES["gdp"].quantile([0.05, 0.95]))
+    assert fit(calm, "auto").point == pytest.approx(fit(calm, None).point)
+    named = [("2019Q1", "2019Q1")]
+    wild, wilder = (fit(calm.mask(calm.index == "2019Q1", value), named) for value in (-50, -500))
+    assert wild.point == pytest.approx(wilder.point) and "cut back" in wild.summary()
+
+
 def test_kappa_widens_the_impacts_and_nothing_moves():
     plain, wide = (mf.BayesMIDAS(method="cavi", kappa=kappa).fit(PANEL, "gdp") for kappa in (1, 2))
     np.testing.assert_allclose(wide.intervals()["sd"][1:], 2 * plain.intervals()["sd"][1:])
@@ -132,6 +195,9 @@ def test_kappa_widens_the_impacts_and_nothing_moves():
         ({"lags": {"ip": mf.Lags(9, "exp_almon")}}, "Unknown basis 'exp_almon'"),
         ({"method": "cavi", "kappa": -1}, "kappa must be a positive number"),
         ({"method": "cavi", "priors": 5}, "priors must be a Priors"),
+        ({"errors": "T"}, "Unknown errors"),
+        ({"half_life": 0}, "half_life.* must be a positive number"),
+        ({"crisis": "2020"}, "crisis must be"),
         ({"priors": Priors()}, "priors needs method"),
         ({"method": "gibbs", "shrinkage": "groups"}, "shrinkage needs method='calibrated'"),
     ],

@@ -10,11 +10,12 @@ from api_page import arguments, entries, is_result, label, members, public_names
 import mfnow as mf
 
 # Names, by their start, whose help is not written yet.
-PENDING = {"mf.read", "mfnow.bayes"}
-PENDING |= {"mf.BayesMIDAS", "mf.Basis", "mf.Priors"}
+PENDING = {"mf.read"}
 
 # Fields of results that only mfnow's own modules read.
+_POSTERIOR = {"gamma_mean", "head_sd", "noise", "noise_posterior", "prior_arrays", "regression"}
 INTERNAL_FIELDS = {
+    **dict.fromkeys(["Posterior", "CalibratedPosterior", "CaviPosterior", "GibbsPosterior"], _POSTERIOR),
     "CombinationFit": {"bootstrap"},
     "FactorFit": {"nowcaster", "scaling", "series_names"},
 }

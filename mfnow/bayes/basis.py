@@ -35,7 +35,7 @@ def _fourier(n_lags: int, size: int) -> np.ndarray:
 
 _KINDS = {"almon": (_almon, 3), "bspline": (_bspline, 5), "fourier": (_fourier, 3)}
 
-
+# %% ../../nbs/bayes/basis.ipynb #e74cc730
 @dataclass(frozen=True)
 class Basis:
     """The curves that a predictor's lag weights are made of.

@@ -5,7 +5,7 @@
 # %% ../../nbs/bayes/model.ipynb #9aeb1ddf
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from .basis import Basis
 from .calibrated import SHRINKAGE, fit_calibrated
 from .cavi import fit_cavi
 from .gibbs import fit_gibbs
+from .noise import check_noise
 from mfnow.bayes.posterior import (
     PAPER_PRIORS,
     Posterior,
@@ -29,11 +30,13 @@ from ..core.errors import DataError, check_choice, check_count
 from ..core.linalg import leave_one_out
 from ..core.model import Model, RegressionFit, Task
 from ..core.plotting import BLUE, GREY, axes_grid, house_axes, inert_text
-from ..data.align import Design, Lags, LagsSetting, align, check_lags
+from ..data.align import Design, Lags, LagsSetting, align, check_lags, fill_holes
+from ..data.calendar import DAYS_IN, last_days
+from ..data.crisis import check_crisis, crisis_weights, tamed
 from ..data.record import is_constant
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Mapping, Sequence
 
     from matplotlib.axes import Axes
 
@@ -66,10 +69,12 @@ class BayesMIDASFit(RegressionFit):
     posterior: Posterior
     _row: np.ndarray
     _predictors: tuple[str, ...]  # the series that have a basis
+    _half_life: float | None
 
     def draw(self, rng: np.random.Generator, n_draws: int) -> np.ndarray:
         regression = self.posterior.regression
-        return regression.y_centre + regression.y_scale * self.posterior.predictive(self._row, rng, n_draws)
+        draws = self.posterior.predictive(self._row, rng, n_draws, self.task.steps)
+        return regression.y_centre + regression.y_scale * draws
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """The uncertainty of each of `params`.
@@ -158,7 +163,8 @@ class BayesMIDASFit(RegressionFit):
         return self.posterior.regression.in_data_units(gamma)
 
     def summary_facts(self) -> dict[str, Any]:
-        return {"method": self.model.method} | self.posterior.summary_facts()  # type: ignore[attr-defined]
+        facts = {"method": self.model.method} | self.posterior.summary_facts()  # type: ignore[attr-defined]
+        return facts | ({"half-life": f"{self._half_life:g} years"} if self._half_life else {})
 
     def summary_table(self) -> pd.DataFrame:
         return self.intervals().rename(columns={"lower": "2.5%", "upper": "97.5%"})
@@ -192,33 +198,83 @@ def _plot_path(posterior: Posterior, ax: Axes | None) -> Axes:
     return ax
 
 # %% ../../nbs/bayes/model.ipynb #16a1dd1f
-_STIFFENED = "Many series say nearly the same, so the intervals of the strongest impacts are too narrow."
+_ROWS_PER_FREE_COEFFICIENT = 20  # then leaving them free costs at most 5% of the squared error
+_FADING_YEARS, _FADING_PERIODS = 10, 40
+_LEAST_WEIGHT = 4  # in rows: half of the shortest sample
+_STIFFENED = "Many series say nearly the same, so the intervals of the strongest impacts may be too narrow."
 
 
 def _basis_of(weights: object) -> Basis:
     return weights if isinstance(weights, Basis) else Basis(weights)  # type: ignore[arg-type]
 
 
-def _posterior(model: BayesMIDAS, design: Design, predictors: list[str], linear: Any) -> Posterior:
-    bases = [_basis_of(design.lags[name].weights or model.weights) for name in predictors]
-    data = design.y, {name: design.blocks[name] for name in predictors}, bases, linear
-    if model.method == "calibrated":
-        return fit_calibrated(*data, shrinkage=model.shrinkage)
-    priors = model.priors or PAPER_PRIORS
-    if model.method == "cavi":
-        return fit_cavi(*data, priors=priors, standardize=True, kappa=model.kappa)
-    return fit_gibbs(*data, priors=priors, standardize=True, n_draws=model.n_draws, seed=model.seed)
+def _shrinkage(model: BayesMIDAS, rows: float, free_coefficients: int) -> str:
+    if model.method == "calibrated" and model.shrinkage == "auto":
+        return "shapes" if rows >= _ROWS_PER_FREE_COEFFICIENT * free_coefficients else "groups"
+    return model.shrinkage
+
+
+def _half_life(model: BayesMIDAS, task: Task, shrinkage: str) -> float | None:
+    if not isinstance(model.half_life, str):
+        return model.half_life
+    period = task.data.record(task.target).spacing / DAYS_IN["Y"]
+    return max(_FADING_YEARS, _FADING_PERIODS * period) if shrinkage == "groups" else None
+
+
+def _faded(weights: np.ndarray, design: Design, half_life: float | None) -> np.ndarray:
+    years = last_days(design.periods.asi8, design.periods.freqstr) / DAYS_IN["Y"]
+    faded = weights * 0.5 ** ((years[-1] - years) / (half_life or np.inf))
+    if faded.sum() < _LEAST_WEIGHT:
+        raise DataError(
+            f"The periods' weights add up to only {faded.sum():.1f}, and a fit needs {_LEAST_WEIGHT}. "
+            "Lengthen half_life, or set fewer periods aside."
+        )
+    return faded
 
 # %% ../../nbs/bayes/model.ipynb #791e91ae
+def _with_tamed_lags(design: Design, task: Task) -> Design:
+    """The design with the wild surprises among the target's own lags cut back."""
+    if (lags := design.lags.get(task.target)) is None:
+        return design
+    grid, values = task.data.record(task.target).grid
+    rows = np.r_[np.searchsorted(grid, design.periods.asi8), len(grid) - 1 + task.steps]
+    positions = rows[:, None] - (task.steps if lags.skip is None else lags.skip) - np.arange(lags.n)
+    own = tamed(fill_holes(values)[0])[positions]
+    cut = bool(np.abs(own[-1] - design.new[task.target]).max() > 1e-9 * np.ptp(own))
+    return replace(
+        design,
+        blocks=design.blocks | {task.target: own[:-1]},
+        new=design.new | {task.target: own[-1]},
+        notes=design.notes
+        + cut * (f"A wild recent value of {task.target!r} was cut back to serve as a lag.",),
+    )
+
+
+def _posterior(model: BayesMIDAS, data: tuple, shrinkage: str, weights: np.ndarray) -> Posterior:
+    noise: dict[str, Any] = {"errors": model.errors, "volatility": model.volatility, "row_weights": weights}
+    if model.method == "calibrated":
+        return fit_calibrated(*data, shrinkage=shrinkage, shrink_linear=True, **noise)
+    priors = model.priors or PAPER_PRIORS
+    if model.method == "cavi":
+        return fit_cavi(*data, priors=priors, standardize=True, kappa=model.kappa, **noise)
+    return fit_gibbs(*data, priors=priors, standardize=True, n_draws=model.n_draws, seed=model.seed, **noise)
+
+# %% ../../nbs/bayes/model.ipynb #4fde3c22
 def _estimate(model: BayesMIDAS, task: Task) -> BayesMIDASFit:
     design, target = align(task, model.lags, model.ar), task.target
     design.require_rows(8)
+    design = _with_tamed_lags(design, task) if model.crisis else design
     free = target in design.lags and design.lags[target].weights == "unrestricted"
     linear = design.blocks[target] if free else np.empty((len(design.y), 0))
     if any(map(is_constant, [design.y, *linear.T])):
         raise DataError(f"Series {target!r} is constant over the sample. Give the others more history.")
     predictors = [name for name in design.blocks if not (free and name == target)]
-    posterior = _posterior(model, design, predictors, linear)
+    bases = [_basis_of(design.lags[name].weights or model.weights) for name in predictors]
+    data = design.y, {name: design.blocks[name] for name in predictors}, bases, linear
+    weights = crisis_weights(task, model.crisis, design.periods, series=design.blocks) ** 2
+    shrinkage = _shrinkage(model, weights.sum(), 1 + linear.shape[1] + len(predictors))
+    half_life = _half_life(model, task, shrinkage)
+    posterior = _posterior(model, data, shrinkage, _faded(weights.to_numpy(), design, half_life))
     regression = posterior.regression
     row = regression.row([design.new[name] for name in predictors], design.new[target] if free else ())
     residuals = regression.y_scale * (regression.y - regression.Z @ posterior.gamma_mean)
@@ -235,8 +291,10 @@ def _estimate(model: BayesMIDAS, task: Task) -> BayesMIDASFit:
         lag_coefs=own | dict(zip(predictors, posterior.lag_coefs)),
         converged=posterior.converged,
         notes=(*design.notes, _STIFFENED) if getattr(posterior, "stiffened", False) else design.notes,
+        crisis_weights=weights,
         posterior=posterior,
         _row=row,
+        _half_life=half_life,
         _predictors=tuple(predictors),
     )
 
@@ -249,7 +307,7 @@ _METHODS_OF = {
     "seed": ["gibbs"],
 }
 
-
+# %% ../../nbs/bayes/model.ipynb #42585994
 @dataclass(frozen=True)
 class BayesMIDAS(Model[BayesMIDASFit]):
     """Bayesian MIDAS regression: smooth lag weights, and intervals that allow for unknown coefficients.
@@ -265,7 +323,8 @@ class BayesMIDAS(Model[BayesMIDASFit]):
     weights : {"almon", "bspline", "fourier", "unrestricted"} or Basis
         The lag basis of every series whose `Lags` names none. A `Basis` sets the number of curves.
     shrinkage : {"auto", "shapes", "groups"}
-        For "calibrated": pull lag weights towards flat, or whole series towards zero.
+        For "calibrated": pull lag weights towards flat, or whole series towards zero. "auto" does the
+        latter when there are fewer than twenty periods for each series, own lag and intercept.
     priors : Priors, optional
         For "cavi" and "gibbs". They apply to standardised data.
     kappa : float
@@ -274,6 +333,16 @@ class BayesMIDAS(Model[BayesMIDASFit]):
         For "gibbs": the sweeps kept in each of two chains.
     seed : int
         For "gibbs": the chains' seed.
+    errors : {"normal", "t"}
+        With "t" the errors are Student t, with learned degrees of freedom, so that outliers count less.
+    volatility : bool
+        Let the errors' variance drift, so that intervals suit the present and rough years count less.
+    half_life : float, "auto" or None
+        The age in years at which a period counts half. With None all count alike. "auto" is None, unless
+        whole series are shrunk: then it is ten years, or forty periods if that is longer.
+    crisis : "auto", None or list of ranges
+        "auto" gives less weight to periods that are nothing like the rest, unless today is such a period.
+        Ranges such as [("2020Q1", "2021Q2")] are set aside. With None every period counts.
 
     Examples
     --------
@@ -293,6 +362,10 @@ class BayesMIDAS(Model[BayesMIDASFit]):
     kappa: float = 1.0
     n_draws: int = 2500
     seed: int = 0
+    errors: str = "normal"
+    volatility: bool = False
+    half_life: float | str | None = "auto"
+    crisis: str | Sequence[tuple[str, str]] | None = "auto"
 
     def check_settings(self) -> None:
         check_lags(self.lags, self.ar)
@@ -306,6 +379,10 @@ class BayesMIDAS(Model[BayesMIDASFit]):
         check_positive("kappa", self.kappa)
         check_count("n_draws", self.n_draws, minimum=4)
         check_count("seed", self.seed, minimum=0)
+        check_noise(self.errors, self.volatility)
+        if self.half_life not in (None, "auto"):
+            check_positive('half_life, unless it is "auto" or None,', self.half_life)
+        check_crisis(self.crisis)
         for setting, methods in _METHODS_OF.items():
             if self.method not in methods and getattr(self, setting) != getattr(BayesMIDAS, setting):
                 raise DataError(f"{setting} needs method={methods[0]!r}. Change the method, or leave it out.")

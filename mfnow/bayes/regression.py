@@ -23,10 +23,18 @@ class Statistics(NamedTuple):
     gram: np.ndarray
     moment: np.ndarray
     yy: float
-    rows: int
+    rows: float
     starts: np.ndarray
 
 
+def _cross_products(Z: np.ndarray, y: np.ndarray, rows: float, starts: np.ndarray) -> Statistics:
+    return Statistics(Z.T @ Z, y @ Z, float(y @ y), rows, starts)
+
+
+def _scaled_rows(Z: np.ndarray, y: np.ndarray, precisions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return Z * np.sqrt(precisions)[:, None], y * np.sqrt(precisions)
+
+# %% ../../nbs/bayes/regression.ipynb #624c4598
 class Regression(NamedTuple):
     """`y` and `Z` in working units: the data less `centre`, over `scale`."""
 
@@ -38,8 +46,9 @@ class Regression(NamedTuple):
     n_free: int  # the blocks before the first predictor: the intercept and the linear columns
     centre: np.ndarray
     scale: np.ndarray
-    y_centre: float = 0.0
-    y_scale: float = 1.0
+    y_centre: float
+    y_scale: float
+    weights: np.ndarray
 
     @property
     def heads(self) -> np.ndarray:
@@ -49,6 +58,11 @@ class Regression(NamedTuple):
     def owner(self) -> np.ndarray:
         """The block of each column."""
         return np.repeat(np.arange(len(self.heads)), np.diff(self.statistics.starts))
+
+    def weighted(self, precisions: np.ndarray) -> tuple[Statistics, np.ndarray, np.ndarray]:
+        """The statistics, Z and y of the regression whose rows have these relative precisions."""
+        Z, y = _scaled_rows(self.Z, self.y, precisions)
+        return _cross_products(Z, y, self.statistics.rows, self.statistics.starts), Z, y
 
     def row(self, lags: Sequence[np.ndarray], linear: ArrayLike = ()) -> np.ndarray:
         """A new row of `Z`."""
@@ -104,6 +118,15 @@ def _one_basis_each(basis: Bases, count: int) -> Sequence[Basis | str]:
     return bases  # type: ignore[return-value]
 
 
+def _checked_weights(row_weights: ArrayLike, rows: int) -> np.ndarray:
+    weights = np.array(_numbers("row_weights", row_weights))
+    if weights.shape != (rows,) or not ((weights >= 0) & (weights <= 1)).all():
+        raise DataError(f"row_weights must hold a number from 0 to 1 for each of the {rows} rows of y.")
+    if weights.sum() < 3:
+        raise DataError(f"row_weights add up to {weights.sum():.3g} rows, and a fit needs 3. Keep more rows.")
+    return weights
+
+
 def _unusable(arrays: Mapping[str, np.ndarray]) -> DataError:
     for name, values in arrays.items():
         if not np.isfinite(values).all():
@@ -113,26 +136,39 @@ def _unusable(arrays: Mapping[str, np.ndarray]) -> DataError:
     return DataError(f"{largest} is too large to square. Rescale it.")
 
 # %% ../../nbs/bayes/regression.ipynb #d6af8ee1
-def _standardize(table: np.ndarray, edges: np.ndarray, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """Centre and scale the blocks between `edges` in place, and return what was taken out."""
-    centre = table.sum(axis=0) / len(table)
+def _spread(table: np.ndarray, edges: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.add.reduceat(weights @ table**2, edges[:-1]) / (np.diff(edges) * weights.sum()))
+
+
+def _standardize(
+    table: np.ndarray, edges: np.ndarray, names: list[str], weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Standardise the blocks of `table` in place. Return what was subtracted and what was divided out."""
+    centre = weights @ table / weights.sum()
     table -= centre
-    sizes = edges[1:] - edges[:-1]
-    spread = np.sqrt(np.add.reduceat(np.einsum("ij,ij->j", table, table), edges[:-1]) / (sizes * len(table)))
-    constant = spread <= 1e-12 * np.abs(centre[edges[:-1]])
-    if constant.any():
+    spread, rounding = _spread(table, edges, weights), 1e-12 * np.abs(centre[edges[:-1]])
+    if (constant := spread <= rounding).any():
+        # A dummy for the rows without weight is harmless: its coefficient keeps the prior.
+        spread[1:] = np.where(constant, _spread(table, edges, np.ones(len(table))), spread)[1:]
+    if (constant := spread <= rounding).any():
         raise DataError(f"{names[constant.argmax()]} is constant over the sample, so nothing can be learned.")
-    scale = spread.repeat(sizes)
+    scale = spread.repeat(edges[1:] - edges[:-1])
     table /= scale
     return centre, scale
 
-
+# %% ../../nbs/bayes/regression.ipynb #7fb48e46
 def make_regression(
-    y: ArrayLike, blocks: Blocks, basis: Bases, linear: ArrayLike | None, standardize: bool
+    y: ArrayLike,
+    blocks: Blocks,
+    basis: Bases,
+    linear: ArrayLike | None,
+    standardize: bool,
+    row_weights: ArrayLike | None = None,
 ) -> Regression:
     """Check the arrays and put the lags on their bases, ready for any of the methods."""
     arrays = _named_arrays(y, blocks, linear)
     target, *regressors = arrays.values()
+    weights = np.ones(len(target)) if row_weights is None else _checked_weights(row_weights, len(target))
     n_linear = len(regressors) - len(blocks)
     lags, bases = regressors[n_linear:], _one_basis_each(basis, len(blocks))
     pairs = [make_lag_map(each, x.shape[1], standardize) for each, x in zip(bases, lags)]
@@ -143,16 +179,19 @@ def make_regression(
         starts = np.array([0, *accumulate(each.shape[1] for each in columns)])
         Z = np.concatenate(columns, axis=1)
         centre, scale = (
-            _standardize(Z, starts, list(arrays))
+            _standardize(Z, starts, list(arrays), weights)
             if standardize
             else (np.zeros(len(flat)), np.ones(len(flat)))
         )
         target, y_centre, y_scale = Z[:, 0].copy(), centre[0], scale[0]
         Z[:, 0], centre[0], scale[0] = 1.0, 0.0, 1.0
-        statistics = Statistics(Z.T @ Z, target @ Z, float(target @ target), len(target), starts)
+        rows = (Z, target) if row_weights is None else _scaled_rows(Z, target, weights)
+        statistics = _cross_products(*rows, float(weights.sum()), starts)
         if not np.isfinite(statistics.gram.trace() + statistics.yy + scale.sum() + y_scale):
             raise _unusable(arrays)
-    return Regression(target, Z, statistics, maps, flat, 1 + n_linear, centre, scale, y_centre, y_scale)
+    return Regression(
+        target, Z, statistics, maps, flat, 1 + n_linear, centre, scale, y_centre, y_scale, weights
+    )
 
 # %% ../../nbs/bayes/regression.ipynb #1757a223
 _PROFILES = {  # of the lag's position, from 0 to 1
