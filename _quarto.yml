@@ -126,6 +126,7 @@ website:
           - nbs/statespace/blocks.ipynb
           - nbs/statespace/precision.ipynb
           - nbs/statespace/monthly.ipynb
+          - nbs/statespace/ahead.ipynb
           - nbs/statespace/model.ipynb
           - nbs/statespace/periodic.ipynb
           - nbs/statespace/approximation.ipynb
@@ -177,6 +178,7 @@ website:
           - nbs/data/units.ipynb
           - nbs/data/scenario.ipynb
           - nbs/combine/conditional.ipynb
+          - nbs/combine/year_on_year.ipynb
           - nbs/app/path.ipynb
       - section: Backtests and news
         contents:

@@ -86,3 +86,16 @@ def test_years_and_fiscal_quarters_join_in():
     assert list(mf.BVAR().fit(data, "gdp").tightness.index) == ["monthly", "quarterly", "gdp", "annual"]
     year = mf.nowcast(data, "Y", model=mf.BVAR(1))
     assert year.period == pd.Period("2019", "Y") and year.std < year.history.std()
+
+
+def test_a_series_that_has_always_stood_still_in_a_quarters_last_month_can_move():
+    panel = panel_of(SERIES, MONTHLY).as_of("2019-05-20")
+    series = {name: panel[name] for name in panel}
+    months = pd.period_range(series["ip"].index[0].asfreq("Q").start_time, "2019-06", freq="M")
+    steps = np.random.default_rng(1).normal(size=(len(months) // 3, 1)) * [1, -1, 0]
+    steps[-1, -1] = 1
+    plain, odd = (
+        mf.BVAR().fit(mf.Panel(each, "level"), "gdp", "2019Q2").forecast().std
+        for each in (series, {**series, "odd": pd.Series(steps.ravel(), months)})
+    )
+    assert odd < 1.5 * plain

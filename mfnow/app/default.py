@@ -55,4 +55,5 @@ def default_model(crisis: str | Sequence[tuple[str, str]] | None = "auto") -> Co
         crisis=crisis,
         adapt=True,
         in_crisis="index",
+        through_growth=True,
     )

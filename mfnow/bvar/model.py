@@ -133,7 +133,8 @@ def _fit(model: BVAR, task: Task) -> BVARFit:
     ends, counts = days[np.r_[rows, known]], sample.weights[own][rows]
     fitted, left_out = (past_errors(window, blocks, system, ends, out)[0, :-1] for out in (False, True))
     volatility, degrees = _volatility(left_out, counts)
-    volatility *= max(np.average(fitted * left_out, weights=counts) / window.cov[0, 0], 1.0)
+    excess = np.average(fitted * left_out, weights=counts) / window.cov[0, 0]
+    volatility *= max(excess / (1 + np.sqrt(2 / counts.sum())), 1.0)
     estimates = estimates._replace(volatility=volatility * degrees / (degrees - 2), degrees=degrees)
 
     rows = rows[min(task.steps - 1, len(rows) // 2) :]  # earlier windows precede the sample

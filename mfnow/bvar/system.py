@@ -60,6 +60,7 @@ def filled_cells(blocks: Sequence[Block]) -> np.ndarray:
 _CORRECTIONS = (0.01, 0.1, 1.0)  # the variance of a single value's coefficient, relative to the aggregate's
 _OWN_LAG_SD = 0.3  # at lag 1: persistence near one needs some evidence
 _FLAT = 100.0  # the intercept's variance
+_LEAST_SPREAD = 1.0  # a single value's, or an aggregate that has hardly moved would get a huge prior
 _KNOTS = 24  # enough for a trend that changes every year or two
 
 
@@ -139,7 +140,7 @@ def fit_block(blocks: Sequence[Block], own: int, p: int, weights: np.ndarray) ->
     expected = np.zeros((X.shape[1], sizes[own]))
     expected[own_lags, np.arange(sizes[own])[:, None]] = persistence * (sizes[own] > 1)
     to_lags, drift = _to_lags(sizes, steps, lags, own), _drift(rows)
-    to_lags /= np.sqrt(np.average((X @ to_lags) ** 2, axis=0, weights=weights)).clip(1e-8)
+    to_lags /= np.sqrt(np.average((X @ to_lags) ** 2, axis=0, weights=weights)).clip(_LEAST_SPREAD)
     regressors, prior = np.hstack([X, X @ to_lags, drift[rows]]), _prior(sizes, steps, lags, own, scale)
     posterior = fit_minnesota((Y - X @ expected) / scale, regressors, weights, prior)
     basis, k = np.hstack([np.eye(X.shape[1]), to_lags]), -_KNOTS  # today the ramps are zero

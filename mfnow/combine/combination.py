@@ -8,7 +8,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,9 @@ from .bootstrap import Members, combined_draws, draw_rows, drawable_blocks, simu
 from .volatility import filtered_scale
 from .weights import WEIGHT_RULES, adapted, weigh
 from .widening import aftermath, excess_disagreement, rescaled, widening
+from .year_on_year import fit_through_growth, in_growth
 from ..core.errors import DataError, DataWarning, check_choice, check_count
-from ..core.model import Fit, Model, Task, chances, named_models
+from ..core.model import Fit, Model, PanelLike, Task, chances, named_models
 from ..core.notes import held_warnings, tidy_notes, warned
 from ..core.plotting import BLUE, GREY, house_axes, inert_text
 from ..data.calendar import period_index
@@ -360,6 +361,9 @@ class Combination(Model[CombinationFit]):
         Whether the weights are tilted toward the members whose errors have lately been small.
     in_crisis : str | None
         The member that takes over as the indicators become extreme, under `crisis="auto"`.
+    through_growth : bool
+        Whether a "yoy" or "yoy_diff" target is predicted through the growth of its unpublished periods, and
+        converted with the published levels. The fit's `members` are then those of the last period's growth.
 
     Examples
     --------
@@ -381,6 +385,11 @@ class Combination(Model[CombinationFit]):
     crisis: str | Sequence[tuple[str, str]] | None = "auto"
     adapt: bool = False
     in_crisis: str | None = None
+    through_growth: bool = False
+
+    def recast(self, data: PanelLike, target: str) -> PanelLike:
+        """Internal: with `through_growth`, year-on-year series are taken period by period."""
+        return in_growth(data, target) if self.through_growth else data
 
     def finds_seasons(self) -> bool:
         """Internal: this setting, or that of a member."""
@@ -404,5 +413,7 @@ class Combination(Model[CombinationFit]):
             raise DataError(f"volatility must be True, False or a function, not {self.volatility!r}.")
 
     def estimate(self, task: Task) -> CombinationFit:
+        if (data := self.recast(task.data, task.target)) is not task.data:
+            return cast(CombinationFit, fit_through_growth(self, task, data))
         fits, notes = _fit_members(self, task)
         return replace(_combine(self, task, fits), notes=notes)

@@ -174,7 +174,7 @@ def joint_path(
     return Path(record, periods, values, forecasts[0].as_of, repr(model)), fits, forecasts
 
 
-def path_notes(forecasts: Sequence[Forecast]) -> list[str]:
+def path_notes(forecasts: Sequence[Forecast | Fit]) -> list[str]:
     """The first period's notes, and the others' warnings."""
     later = (note for each in forecasts[1:] for note in each.notes if isinstance(note, Notable))
     return [*forecasts[0].notes, *later]

@@ -17,6 +17,7 @@ import pandas as pd
 
 from ..combine.accounts.whole import AccountsFit
 from ..combine.combination import CombinationFit
+from ..combine.year_on_year import YearOnYearFit, growth_means, growth_slopes, year_on_year
 from ..core.errors import DataError
 from ..core.model import Fit, Model, PanelLike, RegressionFit, Task, named_models
 from ..data.frozen import OwnInputsFit
@@ -157,6 +158,8 @@ def split_change(model: Model, old: Fit, new: Fit, path: ReleasePath, frozen: bo
     impacts = _no_impacts(path)
     if (exact := old.exact_news(path.revised, path.new)) is not None:
         return exact.reindex(index=impacts.index, columns=impacts.columns).fillna(0.0)
+    if isinstance(old, YearOnYearFit) and isinstance(new, YearOnYearFit) and _same_form(old, new):
+        return _through_growth(model, old, new, path, frozen)
     direct = old.recursion is None and path.old.span == path.new.span
     if direct and isinstance(old, RegressionFit) and (frozen or isinstance(old, OwnInputsFit)):
         return _at_old_coefficients(old, path)
@@ -168,6 +171,32 @@ def split_change(model: Model, old: Fit, new: Fit, path: ReleasePath, frozen: bo
     for name, weight in old.params.items():
         if weight and name in new.members:
             impacts += weight * split_change(models[name], old.members[name], new.members[name], path, frozen)
+    return impacts
+
+# %% ../../nbs/evaluate/impacts.ipynb #7a0d3526
+def _same_form(old: YearOnYearFit, new: YearOnYearFit) -> bool:
+    before, after = (fit.growth[0].task.data.records for fit in (old, new))
+    alike = all(before[name].transform == after[name].transform for name in before if name in after)
+    return alike and len(new.growth) <= len(old.growth) and before.keys() == after.keys()
+
+
+def _through_growth(
+    model: Model, old: YearOnYearFit, new: YearOnYearFit, path: ReleasePath, frozen: bool
+) -> pd.DataFrame:
+    data, still_due, splits = old.growth_panel(path.new), old.growth[-len(new.growth) :], []
+    for before, after in zip(still_due, new.growth):
+        task = data.later_task(before.task)
+        if not frozen and any(record.pattern for record in task.data.records.values()):
+            with warnings.catch_warnings(action="ignore"):
+                after = model.estimate(task)  # under the old seasonal patterns
+        splits.append(split_change(model, before, after, release_path(before.task, task), frozen))
+    growth, moves = growth_means(still_due), np.array([each.to_numpy().sum() for each in splits])
+    impacts = _no_impacts(path)
+    for slope, split in zip(growth_slopes(path.new, growth + moves / 2), splits):
+        impacts += slope * split
+    revised = year_on_year(replace(path.old, data=path.revised), growth_means(old.growth))[0]
+    released = year_on_year(path.new, growth)[0] + path.new.offset - path.old.offset
+    impacts.loc[path.new.target] += np.array([released - revised, revised - old.point])
     return impacts
 
 # %% ../../nbs/evaluate/impacts.ipynb #2dec3d6a
