@@ -25,6 +25,7 @@ website:
           - nbs/tutorials/first_nowcast.ipynb
           - nbs/tutorials/your_files.ipynb
           - nbs/tutorials/following_a_quarter.ipynb
+          - nbs/tutorials/weekly_job.ipynb
           - nbs/tutorials/backtesting.ipynb
           - nbs/tutorials/volatility.ipynb
           - nbs/tutorials/your_model.ipynb

@@ -142,3 +142,10 @@ def test_vintages_make_the_replay_real():
         report(mf.Panel.from_vintages(pd.DataFrame(rows)), "gdp", model=MIX, track_record=4).html
     ).text
     assert "as it was published at the time" in text and "pseudo" not in text
+
+
+def test_a_long_table_of_data_is_folded_by_group():
+    series = {"gdp": DATA["gdp"], **{f"x{i}": DATA["ip"] + i for i in range(30)}}
+    data = mf.Panel(series, groups={"x0": "<Surveys>", "x1": "<Surveys>"})
+    html = report(data, "gdp", "2019Q4", model=mf.AR(1), track_record=0).html
+    assert "<summary>&lt;Surveys&gt;: 2 of 2 series" in html and html.count("<summary>Other: ") == 1

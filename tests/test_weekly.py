@@ -15,6 +15,7 @@ import pytest
 
 import mfnow as mf
 from mfnow.app.cli import main
+from mfnow.data.spec import read_spec
 
 EXAMPLE = Path(__file__).parent / "files" / "history-v1.jsonl"
 US = mf.datasets.us_macro().select(["GDPC1", "INDPRO", "PAYEMS"])
@@ -79,6 +80,8 @@ def test_a_mistake_in_the_table_names_its_line(right, wrong, line, hint, suffix,
 
 @pytest.mark.parametrize("name", ["saved.csv", "saved.xlsx"])
 def test_inspect_writes_a_table_that_reads_back(name, run):
+    run(f"inspect downloads --spec series.csv --series GDPC1 --series INDPRO --save-spec off-{name}")
+    assert read_spec(f"off-{name}").rows["PAYEMS"] == read_spec("series.csv").rows["PAYEMS"] | {"use": False}
     run(f"inspect downloads --spec series.csv --save-spec {name}")
     again = mf.read("downloads", spec=name, downloaded="2019-12-06")
     pd.testing.assert_frame_equal(again.describe(), week().describe())

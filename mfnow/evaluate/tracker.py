@@ -17,7 +17,7 @@ import pandas as pd
 from ..core.errors import DataError, check_count
 from ..core.forecast import period_label
 from ..core.model import Fit, Model, Seed
-from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes, inert_text
+from ..core.plotting import BLUE, GREEN, GREY, ORANGE, RED, house_axes, house_style, inert_text
 from ..core.summary import Summary
 from ..data.calendar import DAYS_IN, day_number, day_to_timestamp
 from ..data.crisis import conditions
@@ -137,22 +137,24 @@ class Tracker:
         Parameters
         ----------
         ax : Axes | None
-            Where to draw. By default, a new figure.
+            Where to draw; the bars take its lower half. By default, a new figure.
         most : int
             How many of the groups that moved it most get a colour each.
 
         Returns
         -------
         Axes
-            The axes drawn on.
+            The axes of the line.
         """
         from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
         check_count("most", most)
-        ax, locator = house_axes(ax, (7.5, 3.6)), AutoDateLocator(minticks=3, maxticks=8)
-        draw_tracker(self, ax, most)
+        ax, locator = house_axes(ax, (7, 4.4)), AutoDateLocator(minticks=3, maxticks=8)
+        below = draw_tracker(self, ax, most)
+        below.set_ylabel("impacts")
         ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False))
-        ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18), "ncols": 3}
+        below.legend(*ax.get_legend_handles_labels(), frameon=False, fontsize="small", **place)
         ax.set_title(inert_text(f"{self.target} in {period_label(self.period)}"), loc="left")
         return ax
 
@@ -168,9 +170,20 @@ _OWN_COLOURS = {"all others": "#b5a999", "revisions": GREY, "re-estimation": "#c
 _RECENT_DAYS = 12
 
 
-def draw_tracker(story: Tracker, ax: Axes, most: int, called: Callable[[str], str] = str) -> None:
-    """The line and the bars, with labels for a legend."""
-    table, groups = story.nowcasts, story.impacts.iloc[:, :-2]
+def _lower_half(ax: Axes) -> Axes:
+    """Axes for the bars. On the line's own scale they would vanish when the nowcast is far from zero."""
+    if (place := ax.get_subplotspec()) is None:
+        return ax
+    halves = place.subgridspec(2, 1, hspace=0.1)
+    ax.set_subplotspec(halves[0])
+    ax.tick_params(labelbottom=False)
+    ax.margins(y=0.12)
+    return house_style(ax.figure.add_subplot(halves[1], sharex=ax))
+
+
+def draw_tracker(story: Tracker, ax: Axes, most: int, called: Callable[[str], str] = str) -> Axes:
+    """Draw the line on `ax`, which gets all the labels for a legend, and return the axes of the bars."""
+    table, groups, below = story.nowcasts, story.impacts.iloc[:, :-2], _lower_half(ax)
     sizes, least = groups.abs().sum(), 1e-4 * table["std"].mean()
     shown = groups.columns.isin(sizes[sizes > least].nlargest(min(most, len(_COLOURS))).index)
     rest = np.c_[groups.loc[:, ~shown].sum(axis=1), story.impacts.iloc[:, -2:]]
@@ -184,12 +197,14 @@ def draw_tracker(story: Tracker, ax: Axes, most: int, called: Callable[[str], st
     for moves, label, colour in zip(np.c_[groups.loc[:, shown], rest].T, labels, colours):
         if (drawn := np.abs(moves) > least).any():
             base = np.where(moves > 0, up, down)[drawn]
-            ax.bar(dates[drawn], moves[drawn], width, base, color=colour, label=inert_text(label))
+            below.bar(dates[drawn], moves[drawn], width, base, color=colour)
+            ax.plot([], [], "s", color=colour, label=inert_text(label))
             up, down = up + moves.clip(0), down + moves.clip(None, 0)
     if story.published is not None:
         ax.plot(dates[-1], story.published, "*", color=RED, markersize=9, label="published")
-    ax.axhline(0, color=GREY, linewidth=0.7)
-    ax.use_sticky_edges = False
+    below.axhline(0, color=GREY, linewidth=0.7)
+    below.use_sticky_edges = False
+    return below
 
 
 def _describe(story: Tracker) -> Summary:

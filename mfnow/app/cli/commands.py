@@ -146,7 +146,7 @@ def _inspect(run: Run) -> _Answer:
         document,
         table,
         data.plot,
-        {"save_spec": partial(save_spec, data)},
+        {"save_spec": partial(save_spec, run, data)},
     )
 
 # %% ../../../nbs/app/cli/commands.ipynb #e0069466

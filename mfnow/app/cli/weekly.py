@@ -21,7 +21,7 @@ from ...data.calendar import period_index
 from ...data.delays import dated_by_download
 from ...data.panel import Panel
 from ...data.reader.sources import find_files
-from ...data.spec import spec_table
+from ...data.spec import read_spec, spec_table
 from ...evaluate.history import History
 
 # %% auto #0
@@ -59,9 +59,15 @@ def track_record(history: History, data: Panel, target: str) -> pd.DataFrame:
     return table.drop_duplicates("period", keep="last")[columns]
 
 # %% ../../../nbs/app/cli/weekly.ipynb #16163203
-def save_spec(data: Panel, path: str) -> None:
-    """Write the panel's table of series."""
-    table: Any = spec_table(data)
+def save_spec(run: Run, data: Panel, path: str) -> None:
+    """Write the panel's table of series. Unused rows of the run's own table stay, switched off."""
+    rows = read_spec(run["spec"]).rows if "spec" in run else {}
+    unused = [
+        row | {"blocks": "; ".join(row.get("blocks", ())), "use": 0}
+        for name, row in rows.items()
+        if name not in data.records
+    ]
+    table: Any = pd.DataFrame([*spec_table(data).to_dict("records"), *unused], dtype=object).fillna("")
     if Path(path).suffix.lower() != ".xlsx":
         return save_csv(table, path)
     content = BytesIO()

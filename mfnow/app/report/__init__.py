@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
@@ -53,6 +53,9 @@ from ...evaluate.tracker import Tracker, draw_tracker
 __all__ = ['Report', 'report']
 
 # %% ../../../nbs/app/report/report.ipynb #6e7f3778
+_LONGEST_LABEL = 26  # letters, so that a legend fits two abreast
+
+
 class _Story(NamedTuple):
     """What all the sections of a report share."""
 
@@ -69,7 +72,9 @@ class _Story(NamedTuple):
         return str(self.descriptions.get(name, name))
 
     def briefly(self, name: str) -> str:
-        return name[:26] if len(self.called(name)) > 26 else self.called(name)
+        if len(self.called(name)) <= _LONGEST_LABEL:
+            return self.called(name)
+        return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
     def figure(self, value: float) -> str:
         return number_text(value, decimals_for(self.now)) + sign_of(self.data, self.now.target)
@@ -202,6 +207,8 @@ def _movement(story: _Story) -> Markup:
 # %% ../../../nbs/app/report/report.ipynb #544cd65c
 _EXPLANATIONS = {
     "Bridge": "Fills in the indicators' missing periods, then relates them to the target.",
+    "IndexBridge": "Averages the indicators into one index, and relates that to the target.",
+    "LocalMean": "The target's recent average.",
     "FactorModel": "Follows the movement that all the series have in common.",
     "MIDAS": "Weighs each indicator's recent values by how well they have predicted the target.",
     **dict.fromkeys(["RidgeMIDAS", "BayesMIDAS"], "Weighs recent values, and plays down weak evidence."),
@@ -235,6 +242,9 @@ def _members(story: _Story) -> Markup:
     )
 
 # %% ../../../nbs/app/report/report.ipynb #2de32274
+_MOST_OPEN_ROWS = 30  # a longer table is folded by group, or it would bury the track record
+
+
 def _data_row(story: _Story, name: str, arrived: Mapping[str, Any]) -> list[object]:
     data, known, total, value = story.data, arrived["known"], arrived["total"], arrived["value"]
     code = f"{name}: " if story.called(name) != name else ""
@@ -268,8 +278,19 @@ def _data(story: _Story) -> Markup:
     summary = summary if others else "There are no indicators, only the series' own past."
     dated = any(each["due"] for each in arrivals.values())
     headings = ["Series", f"In for {period}", "Latest", "Next due, roughly" if dated else ""]
-    rows = [_data_row(story, name, arrived) for name, arrived in arrivals.items()]
-    return joined_markup([html_tag("p", summary), html_table(headings, rows, "data")])
+
+    def table(names: Iterable[str]) -> Markup:
+        return html_table(headings, [_data_row(story, name, arrivals[name]) for name in names], "data")
+
+    if len(arrivals) <= _MOST_OPEN_ROWS:
+        return joined_markup([html_tag("p", summary), table(arrivals)])
+    group_of, groups, folded = story.data.groups, dict[str, list[str]](), []
+    for name in arrivals:
+        groups.setdefault(group_of.get(name, "Other" if group_of else "All"), []).append(name)
+    for group, names in groups.items():
+        label = f"{group}: {sum(arrivals[name]['known'] > 0 for name in names)} of {len(names)} series"
+        folded.append(html_tag("details", html_tag("summary", label), table(names)))
+    return joined_markup([html_tag("p", summary), *folded])
 
 # %% ../../../nbs/app/report/report.ipynb #dd19b6b8
 def _caveat(data: Panel) -> str:

@@ -67,7 +67,8 @@ def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
     with rc_context({"font.size": 10, "text.usetex": False}):
         ax = house_style((figure := Figure(figsize=(5, 3.1))).add_subplot())
         draw(ax)
-        ax.yaxis.set_major_formatter("{x:,.10g}")
+        for each in figure.axes:
+            each.yaxis.set_major_formatter("{x:,.10g}")
         locator = AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False))
         labels = ax.get_legend_handles_labels()[1]
@@ -84,7 +85,7 @@ def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
             handlelength=1.4,
         )
         # Margins from the labels' lengths: a layout engine would draw everything twice.
-        ticks = max(map(len, ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))))
+        ticks = max(len(f"{tick:,.10g}") for each in figure.axes for tick in each.get_yticks().round(12))
         note = max((len(text.get_text()) for text in ax.texts), default=0)
         ax.figure.subplots_adjust(
             left=0.03 + 0.018 * ticks, right=0.97 - 0.017 * note, bottom=0.28 / height, top=2.76 / height
@@ -151,6 +152,7 @@ tr {{ break-inside: avoid }}
 .meter {{ width: 4.5rem; background: #dde3e9; margin: .25rem 0 .1rem }}
 .meter .bar {{ min-width: 0 }}
 details {{ margin-bottom: .8rem }}
+summary {{ cursor: pointer }}
 .missing {{ background: #fdf6ec; padding: .6rem .8rem }}
 @media (max-width: 46rem) {{
   body {{ padding: 1.2rem 1rem }}
