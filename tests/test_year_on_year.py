@@ -71,7 +71,9 @@ def test_without_usable_levels_the_rate_is_predicted_directly(fault):
     data = mf.Panel(
         {"y": y, "x": US["PAYEMS"][:"2019-07"]}, {"y": "level" if fault == "no levels" else "yoy"}
     )
-    assert QUICK.fit(data, "y").point == replace(QUICK, through_growth=False).fit(data, "y").point
+    fit = QUICK.fit(data, "y")
+    assert fit.point == replace(QUICK, through_growth=False).fit(data, "y").point
+    assert any("misses base effects" in note for note in fit.notes) == (fault != "no levels")
 
 
 @pytest.mark.parametrize("data", [YEARLY, seasonal()], ids=["adjusted", "seasonal"])

@@ -17,7 +17,7 @@ from .bootstrap import Members, combined_draws, draw_rows, drawable_blocks, simu
 from .volatility import filtered_scale
 from .weights import WEIGHT_RULES, adapted, weigh
 from .widening import aftermath, excess_disagreement, rescaled, widening
-from .year_on_year import fit_through_growth, in_growth
+from .year_on_year import direct_notes, fit_through_growth, in_growth
 from ..core.errors import DataError, DataWarning, check_choice, check_count
 from ..core.model import Fit, Model, PanelLike, Task, chances, named_models
 from ..core.notes import held_warnings, tidy_notes, warned
@@ -416,4 +416,5 @@ class Combination(Model[CombinationFit]):
         if (data := self.recast(task.data, task.target)) is not task.data:
             return cast(CombinationFit, fit_through_growth(self, task, data))
         fits, notes = _fit_members(self, task)
+        notes += tuple(direct_notes(task) if self.through_growth else ())
         return replace(_combine(self, task, fits), notes=notes)

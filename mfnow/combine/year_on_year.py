@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..core.errors import DataError
 from ..core.model import Fit, Model, PanelLike, Task
-from ..core.notes import held_warnings, tidy_notes, warned
+from ..core.notes import Notable, held_warnings, tidy_notes, warned
 from ..data.calendar import period_index, periods_per_year, positions_of, stride
 from ..data.paths import coming_periods, errors_by_origin, joint_values, path_notes
 from ..data.prepare import preparation_notes
@@ -39,9 +39,9 @@ def _has_usable_levels(record: Record) -> bool:
     ordinals, levels = record.amounts
     needed = FEWEST_YEARS * periods_per_year(ordinals, record.freq)  # for a seasonal pattern
     recent = positions_of(ordinals, record.freq)[-needed - 1 :]
-    if len(record.transformed[0]) < needed or recent[-1] - recent[0] > needed:
+    if recent[-1] - recent[0] > needed or (record.transform == "yoy" and levels.min() <= 0):
         return False
-    return (record.transform != "yoy" or levels.min() > 0) and not _by_period(record).apparent_totals
+    return len((growth := _by_period(record)).transformed[0]) >= needed and not growth.apparent_totals
 
 
 def _converted(data: PanelLike, names: Iterable[str]) -> PanelLike:
@@ -53,6 +53,16 @@ def in_growth(data: PanelLike, target: str) -> PanelLike:
     if not _has_usable_levels(data.record(target)):
         return data
     return _converted(data, [name for name, record in data.records.items() if _has_usable_levels(record)])
+
+
+def direct_notes(task: Task) -> list[str]:
+    """A note for a year-on-year target that could not be taken period by period."""
+    record = task.data.record(task.target)
+    note = (
+        f"The year-on-year rate of {task.target!r} is predicted directly, which misses base effects. Going "
+        f"through its growth takes {FEWEST_YEARS} years of positive levels, without holes or running totals."
+    )
+    return [Notable(note)] if record.transform in list(_BY_PERIOD) and record.freq[0] not in "DY" else []
 
 # %% ../../nbs/combine/year_on_year.ipynb #a61be7e0
 def year_on_year(task: Task, growth: np.ndarray) -> np.ndarray:
