@@ -42,7 +42,7 @@ def default_model(crisis: str | Sequence[tuple[str, str]] | None = "auto") -> Co
     members: dict[str, Model] = {
         "bridge": Bridge(crisis=crisis),
         "ridge_midas": RidgeMIDAS(crisis=crisis),
-        "factor": FactorModel(outliers=True, min_variance=0.2, crisis=crisis or ()),
+        "factor": FactorModel(outliers=True, min_variance=0.2, crisis=crisis or (), max_quarterly=3),
         "index": IndexBridge(crisis=crisis),
         "local_mean": LocalMean(crisis=crisis),
     }
