@@ -107,8 +107,9 @@ def test_blocks(order):
             ours[f"loading.{factor}->{name}"] = fit.params[f"loading[{name}, {label}]"] / scale[name]
         for lag in range(1, order + 1):
             ours[f"L{lag}.{factor}->{factor}"] = fit.params[f"A{lag}[{label}, {label}]"]
-    for number, block in enumerate(peer._s.factor_blocks):
-        label = block.factor_names[0].removeprefix("factor ")
+    own_lags = [name for name in peer.param_names if name.startswith("L1.") and "->" in name]
+    for number, name in enumerate(own_lags):  # in the order of its blocks
+        label = name.partition("->")[2].removeprefix("factor ")
         ours[f"fb({number}).cov.chol[1,1]"] = np.sqrt(fit.params[f"Q[{label}, {label}]"])
     for name in names:
         ours[f"L1.eps_{'Q' if name in QUARTERLY else 'M'}.{name}"] = fit.params[f"rho[{name}]"]

@@ -137,3 +137,16 @@ def test_it_adds_up_on_the_new_york_feds_vintages(model, shared):
     frozen = first.update(data.as_of(means.index[-1]))
     assert moves.iloc[:, :-1].to_numpy().sum() == pytest.approx(frozen.point - first.point, abs=1e-8)
     assert moves["reestimation"].iloc[:-1].abs().max() < 1e-8
+
+
+@pytest.mark.filterwarnings("ignore:Far outside")
+@pytest.mark.parametrize("own", [{}, {"gdp": mf.Lags(3, skip=1)}], ids=["free lags", "weighted lags"])
+def test_bayes_midas_draws_around_its_updated_mean(own):
+    crashed = {**SERIES, "gdp": SERIES["gdp"].mask(SERIES["gdp"].index == "2019Q1", -30.0)}
+    old, new = (panel_of(crashed, MONTHLY).as_of(day) for day in ("2019-05-01", "2019-06-20"))
+    fit = mf.BayesMIDAS({"ip": 6, **own}, ar=int(not own)).fit(old, "gdp")
+    np.testing.assert_allclose(fit.update(old).forecast().draws, fit.forecast().draws, atol=1e-10)
+    later = fit.update(new)
+    move = fit.lag_coefs["ip"] @ (new["ip"].to_numpy()[:-7:-1] - old["ip"].to_numpy()[:-7:-1])
+    assert abs(move) > 0.1 and later.point - fit.point == pytest.approx(move)
+    assert later.forecast().draws.mean() - fit.forecast().draws.mean() == pytest.approx(move, abs=0.03)

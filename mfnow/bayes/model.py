@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -75,6 +75,17 @@ class BayesMIDASFit(RegressionFit):
         regression = self.posterior.regression
         draws = self.posterior.predictive(self._row, rng, n_draws, self.task.steps)
         return regression.y_centre + regression.y_scale * draws
+
+    def inputs(self) -> Any:
+        """Internal: plain lags, of which the target's are tamed under `crisis`."""
+        return super().inputs()._replace(tame=bool(self.model.crisis))  # type: ignore[attr-defined]
+
+    def updated(self, task: Task) -> Self:
+        """Internal: the same posterior, applied to the later task's row."""
+        later, inputs = super().updated(task), self.inputs()
+        read = {name: inputs.read(task, name) for name in self.lag_coefs}
+        lags = [read.pop(name) for name in self._predictors]
+        return replace(later, _row=self.posterior.regression.row(lags, read.get(task.target, ())))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """The uncertainty of each of `params`.

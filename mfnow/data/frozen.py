@@ -31,6 +31,9 @@ class LagInputs(NamedTuple):
     def read(self, task: Task, name: str) -> np.ndarray:
         """What the forecast uses of one series."""
         record, n = task.data.record(name), len(self.coefs[name])
+        if name in self.skips and self.tame and name == task.target:
+            values = tamed(fill_holes(record.grid[1])[0])
+            return values[len(values) - 1 + task.steps - self.skips[name] - np.arange(n)]
         if name in self.skips:
             return align(task, {name: Lags(n, skip=self.skips[name])}).new[name]
         last = last_complete(np.array([task.period.asfreq("D", "end").ordinal]), record.freq)[0]
