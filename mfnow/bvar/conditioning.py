@@ -80,10 +80,11 @@ def condition(
 # %% ../../nbs/bvar/conditioning.ipynb #185f6a25
 def estimation_cov(window: Window, system: Sequence[Equations]) -> np.ndarray:
     """What the coefficients' uncertainty adds to the wanted cells' covariance, to first order."""
-    return sum(
+    by_block = [
         np.tensordot(M, (X @ equations.spread @ X.T) @ M, axes=([1, 2], [1, 2]))
         for M, X, equations in zip(window.response, window.regressors, system)
-    )
+    ]
+    return np.sum(by_block, axis=0)
 
 # %% ../../nbs/bvar/conditioning.ipynb #e16aa176
 def past_errors(

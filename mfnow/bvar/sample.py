@@ -125,7 +125,7 @@ def _raw_blocks(
 
 
 def _grouped(task: Task, names: Sequence[str]) -> tuple[list[list[str]], list[str]]:
-    target, groups = task.data.record(task.target), {}
+    target, groups = task.data.record(task.target), dict[tuple[float, bool, str], list[str]]()
     for name in names:
         freq = _frequency(task.data.record(name), target)
         groups.setdefault((DAYS_IN[freq[0]], name == task.target, freq), []).append(name)

@@ -81,7 +81,8 @@ def _to_lags(sizes: list[int], steps: list[int], lags: list[int], own: int) -> n
 
 def _drift(rows: np.ndarray) -> np.ndarray:
     """(periods, knots): ramps that add up to a random walk, which is zero at the last of the `rows`."""
-    knots = np.linspace(*np.flatnonzero(rows)[[0, -1]], _KNOTS + 1)
+    first, last = np.flatnonzero(rows)[[0, -1]]
+    knots = np.linspace(first, last, _KNOTS + 1)
     return np.clip((knots[1:] - np.arange(len(rows))[:, None]) / np.diff(knots), 0, 1)
 
 
