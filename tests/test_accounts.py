@@ -323,3 +323,6 @@ def test_a_tracker_and_an_outlook_agree_with_the_nowcast():
     path = mf.outlook(data, "gdp", 2, model=MODEL)
     assert path["2019Q4"].mean == pytest.approx(now.mean)
     assert path["2020Q1"].mean == pytest.approx(nowcast(period="2020Q1").mean)
+    np.testing.assert_allclose(path["2019Q4"].contributions["mean"], now.contributions["mean"], atol=1e-10)
+    assert path["2020Q1"].contributions["mean"].sum() == pytest.approx(path["2020Q1"].mean)
+    assert path.to("level")["2020Q1"].contributions is None

@@ -90,11 +90,13 @@ def outlook(
     path, fits, forecasts = joint_path(model, known, target, periods, make_generator(seed), n_draws)
     asked = known.record(target).transform  # the model may have worked on another
     notes = [*unsettled_notes(panel.record(target)), *path_notes(forecasts)]
+    kept = ["components", *(["contributions", "past_contributions"] if bounds is None else [])]
+    tables = tuple({name: getattr(each, name) for name in kept} for each in forecasts)
     baseline = Outlook(
         unit=str(path.record.transform if callable(asked) else asked),
         notes=tidy_notes(notes),
         _path=path if bounds is None else path.bounded(bounds),
-        _members=tuple(each.components for each in forecasts) if len(fits) == periods else (),
+        _tables=tables if len(fits) == periods else (),
     )
     if not scenario:
         return baseline
@@ -104,5 +106,5 @@ def outlook(
         baseline=baseline,
         notes=tidy_notes([*map(warned, doubts), *caveats, *notes]),
         _path=path if bounds is None else path.bounded(bounds),
-        _members=(),
+        _tables=(),
     )

@@ -62,7 +62,7 @@ class Outlook:
     carry_over: pd.Series | None = None
     notes: tuple[str, ...] = ()
     _path: Path
-    _members: tuple[pd.DataFrame | None, ...] = ()  # each period's components, on the path's own scale
+    _tables: tuple[dict[str, Any], ...] = ()  # each period's members and parts, on the path's own scale
 
     @cached_property
     def _values(self) -> np.ndarray:
@@ -116,9 +116,9 @@ class Outlook:
 
     def __getitem__(self, period: str | pd.Period) -> Forecast:
         column = _column(self, period)
-        own_scale = self._members and self.unit == self._path.record.transform
-        members = self._members[column] if own_scale else None
-        return self._path.forecast(column, self.unit, notes=self.notes, components=members)
+        own_scale = self._tables and self.unit == self._path.record.transform
+        tables = self._tables[column] if own_scale else {}
+        return self._path.forecast(column, self.unit, notes=self.notes, **tables)
 
     def to(self, unit: str) -> Outlook:
         """The same draws in another unit, converted exactly from the published levels.
