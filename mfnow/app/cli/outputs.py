@@ -20,6 +20,7 @@ import pandas as pd
 
 from ...core.errors import DataError
 from ...core.files import FileName, as_path, write_atomically
+from ...core.forecast import period_label
 from ...core.plotting import figure_bytes
 
 # %% ../../../nbs/app/cli/outputs.ipynb #41f9d5c6
@@ -35,7 +36,7 @@ def _plain(value: Any) -> Any:
         return None
     if isinstance(value, pd.Timestamp):
         return f"{value:%Y-%m-%d}"
-    return str(value) if isinstance(value, pd.Period) else value
+    return period_label(value) if isinstance(value, pd.Period) else value
 
 
 def as_json(document: Mapping[str, Any]) -> str:
