@@ -9,9 +9,6 @@ from api_page import arguments, entries, is_result, label, members, public_names
 
 import mfnow as mf
 
-# Names, by their start, whose help is not written yet.
-PENDING = {"mf.read"}
-
 # Fields of results that only mfnow's own modules read.
 _POSTERIOR = {"gamma_mean", "head_sd", "noise", "noise_posterior", "prior_arrays", "regression"}
 INTERNAL_FIELDS = {
@@ -20,7 +17,7 @@ INTERNAL_FIELDS = {
     "FactorFit": {"nowcaster", "scaling", "series_names"},
 }
 
-NAMES = [name for name in public_names() if not name.startswith(tuple(PENDING))]
+NAMES = list(public_names())
 
 
 def described(item, section):

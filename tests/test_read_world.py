@@ -420,7 +420,7 @@ def test_inspect_accounts_for_every_row_and_column(tmp_path, capsys):
     assert main(["inspect", str(tmp_path / "a.csv"), *flags]) == 0
     text = capsys.readouterr().out
     assert "'2020 Q1' is October 2019 to December 2019" in text
-    assert "headings: line 3" in text
+    assert "headings: line 3" in text and "dates: columns 1-2 (Fiscal year, 2020" in text
     assert main(["inspect", str(tmp_path / "run.toml"), "--json"]) == 0
     (file,) = json.loads(capsys.readouterr().out)["files"]
     assert {part["where"] for part in file["used"]} == {"line 3", "columns 1-2", "lines 4-6", "column 3"}

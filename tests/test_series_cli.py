@@ -73,3 +73,12 @@ def test_run_file(value, capsys):
 def test_warnings_name_the_flags(capsys):
     said = " ".join(answer(f"nowcast x.csv {QUESTION}", capsys)["warnings"])
     assert "--totals sales=ytd" in said and "--seasonal auto" in said and "--seasonal spend=no" in said
+
+
+def test_half_years_are_not_labelled_as_quarters(capsys):
+    halves = [f"{2000 + n // 2}H{n % 2 + 1},{value}" for n, value in enumerate(NOISE[0, :39])]
+    Path("h.csv").write_text("\n".join(["date,y", *halves]))
+    question = "h.csv --target y --model AR --transform level --delay 30"
+    assert answer(f"nowcast {question} --json", capsys)["period"] == "2019H2"
+    assert main(shlex.split(f"backtest {question} --start 2018")) == 0
+    assert "2018H1 to 2019H1" in capsys.readouterr().out

@@ -71,7 +71,8 @@ def _label_notes(record: Record, period: Any, wanted: pd.Period, span: int) -> l
     label = longer_label(period, record.freq)
     if label is None or (count := len(_within(record, label))) <= span:
         return []
-    taken = f"the last, {period_label(wanted)}, was" if span == 1 else f"the {span} up to {wanted} were"
+    last = period_label(wanted)
+    taken = f"the last, {last}, was" if span == 1 else f"the {span} up to {last} were"
     return [
         warned(
             f"{label} covers {count} periods of {record.name!r}, and only {taken} taken. "

@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..core.errors import DataError, check_choice, check_count
 from ..core.files import FileName
+from ..core.forecast import period_label
 from ..core.plotting import house_axes
 from ..core.significance import mean_is_zero
 from ..core.summary import Summary
@@ -141,7 +142,7 @@ def _summarise(test: Backtest) -> Summary:
     if periods.empty:
         return Summary(title, notes=("No forecast is finished yet.",))
     facts = {
-        "periods": f"{periods.min()} to {periods.max()} ({periods.nunique()})",
+        "periods": f"{period_label(periods.min())} to {period_label(periods.max())} ({periods.nunique()})",
         "offsets": f"{', '.join(map(str, test.offsets))} {test.unit} from the period's end",
         "window": "expanding" if test.window is None else f"{test.window} periods",
         "outcome": f"{test.release} release"

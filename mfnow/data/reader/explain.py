@@ -63,8 +63,8 @@ def _ranges(numbers: np.ndarray) -> str:
     return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
-def _part(sheet: Sheet, axis: int, places: np.ndarray) -> dict[str, str]:
-    cells = sheet.codes[:, places[0]] if axis else sheet.codes[places[0]]
+def _part(sheet: Sheet, axis: int, places: np.ndarray, top: int) -> dict[str, str]:
+    cells = sheet.codes[top:, places[0]] if axis else sheet.codes[places[0]]
     unit = "column" if axis else "line" if sheet.separator else "row"
     return {
         "where": f"{unit}{'s' * (len(places) > 1)} {_ranges(places + 1 if axis else sheet.lines[places])}",
@@ -79,8 +79,9 @@ def account(sheet: Sheet) -> dict[str, Any]:
     if all(why != READ for _, why, _ in fates):
         whole = {"why": "no series was taken from it", "where": "all of it", "starts": ""}
         return found | {"left_out": [whole]}
+    top = min((places[0] for axis, why, places in fates if not axis and why in _USES), default=0)
     for axis, why, places in sorted(fates, key=lambda each: (*_USES, each[1]).index(each[1])):
-        found["used" if why in _USES else "left_out"].append({"why": why, **_part(sheet, axis, places)})
+        found["used" if why in _USES else "left_out"].append({"why": why, **_part(sheet, axis, places, top)})
     return found
 
 
