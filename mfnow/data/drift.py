@@ -11,22 +11,21 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ..core.level import local_level
 from ..core.model import Task
 from .crisis import centre_and_spread, conditions
 
 # %% ../../nbs/data/drift.ipynb #840550af
-_HALF_LIFE_DAYS, _FEWEST_PERIODS = 730.5, 8
+_HALF_LIFE_DAYS = 730.5
+_FEWEST_PERIODS, _MOST_PERIODS = 8, 52  # with fewer the level is noisy, and with more it is slow to compute
 
 
 def drifting_level(task: Task, errors: pd.Series, weights: pd.Series) -> tuple[float, np.ndarray]:
     """The level of the errors today, and for each row the level known as long before it."""
-    half_life = max(_HALF_LIFE_DAYS / task.data.record(task.target).spacing, _FEWEST_PERIODS)
-    reach, w = 2 * centre_and_spread(errors.to_numpy())[1], weights.to_numpy()
-    terms = pd.DataFrame({"errors": w * np.clip(errors.to_numpy(), -reach, reach), "weights": w})
-    mass = np.cumsum(0.5 ** (np.arange(len(w)) / half_life))  # turns a fading mean into a fading sum
-    sums = mass * terms.ewm(halflife=half_life).mean().to_numpy().T
-    levels = sums[0] / (sums[1] + half_life / 2)
-    return float(levels[-1]), np.r_[np.zeros(task.steps), levels][: len(w)]
+    periods = _HALF_LIFE_DAYS / task.data.record(task.target).spacing
+    half_life = min(max(periods, _FEWEST_PERIODS), _MOST_PERIODS)
+    levels = local_level(errors.to_numpy(), weights.to_numpy(), half_life, task.steps)
+    return float(levels[-1]), levels[:-1]
 
 # %% ../../nbs/data/drift.ipynb #403ce56d
 def alarm_variance(task: Task, series: Iterable[str], errors: pd.Series) -> float:

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -240,7 +240,7 @@ class FactorFit(Fit):
         clock = make_clock(task, self._sample.clock.freq, records)
         sample = self._sample._replace(clock=clock, grid=place_on_clock(records, clock))
         filtered = replace(self, **_on_data(task, sample, self.nowcaster.params, list(self.factors)))
-        return _after_crisis(filtered, self if task.span == self.task.span else None)
+        return cast(Self, _after_crisis(filtered, self if task.span == self.task.span else None))
 
     def path_law(self, data: PanelLike | None = None) -> PathLaw:
         """Internal: the filter's, at these parameters. The draws come from past errors instead."""
