@@ -29,9 +29,9 @@ FREQUENCY_NAMES = {
     "2": "half-yearly",
     "Y": "annual",
 }
-HALF_YEARS = "2Q-DEC"
+_HALF_YEARS = "2Q-DEC"
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
-WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
+_WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
 
 
 def period_index(ordinals: np.ndarray, freq: str) -> pd.PeriodIndex:
@@ -85,7 +85,7 @@ def day_to_timestamp(day: int) -> pd.Timestamp:
 def as_label(when: Any) -> pd.Period | None:
     """The year, quarter, month or week that `when` names; None if it is a date, or unreadable."""
     if isinstance(when, str) and (half := re.fullmatch(r"(\d{4})[- ]?[HS]([12])", when.upper())):
-        return pd.Period(ordinal=4 * (int(half[1]) - 1970) + 2 * (int(half[2]) - 1), freq=HALF_YEARS)
+        return pd.Period(ordinal=4 * (int(half[1]) - 1970) + 2 * (int(half[2]) - 1), freq=_HALF_YEARS)
     if isinstance(when, str | Integral | np.datetime64):
         with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
             when = pd.Period(str(when))
@@ -240,7 +240,7 @@ def infer_frequency(name: str, stamps: pd.DatetimeIndex, in_faster_table: bool =
         usual = int(np.bincount(weekdays(days)).argmax())
         early_by = (usual - weekdays(days)) % 7  # a holiday may bring the week's value forward
         weekly = 6 <= gap <= 8 and (early_by <= 4).all() and (np.diff(days + early_by) > 0).all()
-        return f"W-{WEEKDAYS[usual]}" if weekly else "D"
+        return f"W-{_WEEKDAYS[usual]}" if weekly else "D"
     steps = np.diff(stamps.year * 12 + stamps.month)
     months = int(np.gcd.reduce(steps))
     if months in _KINDS:
@@ -268,7 +268,7 @@ def canonical_frequency(name: str, freq: Any) -> str:
     text = _spelling(freq)
     if _BY_THE_DAY.fullmatch(text):
         return "D"
-    if text in ("W", *(f"W-{day}" for day in WEEKDAYS)):
+    if text in ("W", *(f"W-{day}" for day in _WEEKDAYS)):
         return text if "-" in text else "W-SUN"
     if found := _BY_THE_MONTH.fullmatch(text):
         months, starts, anchor = int(found[1] or 1) * _MONTHS_IN[found[2]], found[3] == "S", found[4]
@@ -283,7 +283,7 @@ def stated_frequency(name: str, freq: Any, stamps: pd.DatetimeIndex) -> str:
     """The frequency that was given. Where it does not say when weeks or half-years end, the stamps do."""
     canonical, open_ended = canonical_frequency(name, freq), "-" not in _spelling(freq)
     if open_ended and canonical[0] == "W":
-        return f"W-{WEEKDAYS[np.bincount(stamps.day_of_week).argmax()]}"
+        return f"W-{_WEEKDAYS[np.bincount(stamps.day_of_week).argmax()]}"
     if open_ended and canonical[0] == "2" and stamps.month.unique().size <= 2:
         return year_ending(6, _closing_month(stamps, 6, in_faster_table=True))
     return canonical

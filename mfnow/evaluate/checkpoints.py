@@ -18,10 +18,10 @@ from ..core.files import FileName, as_path
 from .storage import header_line, json_line, read_rows
 
 # %% ../../nbs/evaluate/checkpoints.ipynb #72f42817
-Row = dict[str, Any]
+_Row = dict[str, Any]
 
 
-def _comes_out_the_same(rows: list[Row], remake: Callable[[Row], Row]) -> bool:
+def _comes_out_the_same(rows: list[_Row], remake: Callable[[_Row], _Row]) -> bool:
     for model in {row["model"] for row in rows}:
         own = [row for row in rows if row["model"] == model]
         for row in (own[i] for i in {0, len(own) // 2, len(own) - 1}):
@@ -31,7 +31,9 @@ def _comes_out_the_same(rows: list[Row], remake: Callable[[Row], Row]) -> bool:
     return True
 
 
-def _finished_rows(path: FileName, fingerprint: Mapping[str, str], remake: Callable[[Row], Row]) -> list[Row]:
+def _finished_rows(
+    path: FileName, fingerprint: Mapping[str, str], remake: Callable[[_Row], _Row]
+) -> list[_Row]:
     header, rows = read_rows(path)
     if "fingerprint" not in header:
         raise DataError(f"{path} is a saved backtest, not a checkpoint. Load it, or name another file.")
@@ -81,8 +83,8 @@ def _mend_last_line(stream: BinaryIO, content: bytes) -> None:
 
 @contextmanager
 def open_journal(
-    path: FileName, header: Mapping[str, Any], fingerprint: Mapping[str, str], remake: Callable[[Row], Row]
-) -> Iterator[tuple[list[Row], Callable[[Mapping[str, Any]], object]]]:
+    path: FileName, header: Mapping[str, Any], fingerprint: Mapping[str, str], remake: Callable[[_Row], _Row]
+) -> Iterator[tuple[list[_Row], Callable[[Mapping[str, Any]], object]]]:
     """The rows finished so far, and a function that records one more. `remake` makes a row again."""
     file = as_path(path)
     try:
