@@ -85,7 +85,7 @@ def _with_context(answer: _Answer, run: Run, data: Panel, unit: str | None = Non
     for name, record in data.records.items():
         if record.why:
             chosen.setdefault(str(record.transform), []).append(name)
-    if run["command"] != "backtest":  # which keeps one transform throughout
+    if run.get("command") != "backtest":  # which keeps one transform throughout
         unsettled_notes(data.record(target))
     unit = unit_text(data, target, run.get("span", 1), unit)
     lines = [f"{target}: {unit}."]
