@@ -26,6 +26,7 @@ website:
           - nbs/tutorials/your_files.ipynb
           - nbs/tutorials/following_a_quarter.ipynb
           - nbs/tutorials/weekly_job.ipynb
+          - nbs/tutorials/gdp_from_parts.ipynb
           - nbs/tutorials/backtesting.ipynb
           - nbs/tutorials/volatility.ipynb
           - nbs/tutorials/your_model.ipynb
@@ -172,6 +173,15 @@ website:
           - nbs/combine/volatility.ipynb
           - nbs/combine/widening.ipynb
           - nbs/combine/combination.ipynb
+      - section: From the parts to the whole
+        contents:
+          - nbs/app/accounts.ipynb
+          - nbs/combine/accounts/part.ipynb
+          - nbs/combine/accounts/shares.ipynb
+          - nbs/combine/accounts/pieces.ipynb
+          - nbs/combine/accounts/months.ipynb
+          - nbs/combine/accounts/reconciliation.ipynb
+          - nbs/combine/accounts/whole.ipynb
       - section: Paths, units and scenarios
         contents:
           - nbs/core/joint.ipynb
@@ -201,6 +211,7 @@ website:
       - section: Studies
         contents:
           - nbs/studies/default.ipynb
+          - nbs/studies/real_time.ipynb
           - nbs/studies/australia.ipynb
           - nbs/studies/bayes_monte_carlo.ipynb
           - nbs/studies/bayes_coverage.ipynb

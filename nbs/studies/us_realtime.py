@@ -1,8 +1,8 @@
 """The US vintages as panels, for the study of real-time records."""
 
 import os
-import time
 import warnings
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -127,23 +127,35 @@ def _panel(name: str) -> mf.Panel:
     return PANELS[name]()
 
 
-@Memory(
-    os.environ.get("MFNOW_STUDY_CACHE"), verbose=0
-).cache  # a folder, to resume; empty it if the code changes
+_memory = Memory(os.environ.get("MFNOW_STUDY_CACHE"), verbose=0)  # to resume; empty it if the code changes
+
+
+@_memory.cache
 def _nowcast(model: mf.Model, panel: str, quarter: str, day: str) -> dict[str, float]:
-    known, start = _panel(panel).as_of(day), time.process_time()
+    known = _panel(panel).as_of(day)
     assert known["GDPC1"].index[-1] < pd.Period(quarter)
     with warnings.catch_warnings(action="ignore"):
         now = mf.nowcast(known, "GDPC1", quarter, model=model)
-    figures = dict(zip(("mean", "lower", "upper"), (now.mean, *now.interval(0.9))))
-    figures |= {} if now.contributions is None else now.components["mean"].to_dict()
-    return {name: compounded(value) for name, value in figures.items()} | {
-        "seconds": time.process_time() - start
-    }
+    figures = dict(zip(("mean", "lower", "upper"), map(compounded, (now.mean, *now.interval(0.9)))))
+    if now.contributions is None:
+        return figures
+    return figures | compounded(now.components["mean"]).to_dict() | now.contributions["mean"].to_dict()
 
 
 def replay(model: mf.Model, panel: str, days: pd.Series) -> pd.DataFrame:
-    """The model's nowcast of each (quarter, stage) on its day, with a 90% interval, as published rates."""
+    """The model's nowcast of each (quarter, stage) on its day, with a 90% interval, as published rates.
+
+    Contributions, if there are any, stay in log points.
+    """
     return pd.DataFrame(
         [_nowcast(model, panel, str(key[0]), str(day.date())) for key, day in days.items()], days.index
     )
+
+
+def first_contributions(quarter: pd.Period) -> pd.Series:
+    """The contributions as `Accounts.us()` reckons them, a week after the quarter's parts came out."""
+    day = releases()["first_release_date"][quarter] + pd.offsets.MonthEnd(0)  # when the parts are stamped
+    model = replace(mf.Accounts.us(), top=None)
+    with warnings.catch_warnings(action="ignore"):
+        now = mf.nowcast(_panel("weekly"), "GDPC1", as_of=day + pd.Timedelta(days=7), model=model)
+    return now.past_contributions.loc[quarter]
