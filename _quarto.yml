@@ -27,6 +27,7 @@ website:
           - nbs/tutorials/following_a_quarter.ipynb
           - nbs/tutorials/weekly_job.ipynb
           - nbs/tutorials/gdp_from_parts.ipynb
+          - nbs/tutorials/outlook.ipynb
           - nbs/tutorials/backtesting.ipynb
           - nbs/tutorials/volatility.ipynb
           - nbs/tutorials/your_model.ipynb
@@ -212,6 +213,7 @@ website:
         contents:
           - nbs/studies/default.ipynb
           - nbs/studies/real_time.ipynb
+          - nbs/studies/outlook.ipynb
           - nbs/studies/australia.ipynb
           - nbs/studies/bayes_monte_carlo.ipynb
           - nbs/studies/bayes_coverage.ipynb

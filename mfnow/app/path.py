@@ -275,7 +275,7 @@ def _runs(outlook: Outlook, below: float | None, above: float | None, length: in
     inside = (values < (np.inf if below is None else below)) & (
         values > (-np.inf if above is None else above)
     )
-    return sliding_window_view(inside, length, axis=1).all(axis=2).any(axis=1)
+    return np.any(sliding_window_view(inside, length, axis=1).all(axis=2), axis=1)
 
 # %% ../../nbs/app/path.ipynb #9d63273f
 def _headline(outlook: Outlook) -> str:
@@ -287,7 +287,7 @@ def _describe(outlook: Outlook) -> Summary:
     table = outlook.to_frame((0.68, 0.9)).set_axis(list(map(period_label, outlook.periods)))
     decimals = int(np.clip(2 - np.floor(np.log10(table["std"].max() or 1.0)), 0, 12))
     table = table.select_dtypes(float).drop(columns="std").map(f"{{:.{decimals}f}}".format)
-    shown = tuple(note for note in outlook.notes if isinstance(note, Notable))
+    shown: tuple[str, ...] = tuple(note for note in outlook.notes if isinstance(note, Notable))
     if rest := len(outlook.notes) - len(shown):
         shown += (f"See `notes` for {rest}{' more' * bool(shown)} on how the data were used.",)
     return Summary(_headline(outlook), {"unit": outlook.unit_text}, table, shown)
@@ -307,9 +307,8 @@ def _fan_chart(outlook: Outlook, ax: Axes, periods: int) -> Axes:
         return map(joined, np.quantile(of._values[1:], [(1 - level) / 2, (1 + level) / 2], axis=0))
 
     for level, alpha in zip(INTERVAL_LEVELS, (0.35, 0.2, 0.1)):
-        ax.fill_between(
-            dates, *ends(outlook, level), color=BLUE, alpha=alpha, linewidth=0, label=f"{level:.0%}"
-        )
+        lower, upper = ends(outlook, level)
+        ax.fill_between(dates, lower, upper, color=BLUE, alpha=alpha, linewidth=0, label=f"{level:.0%}")
     label = None if outlook.baseline is None else "scenario"
     ax.plot(
         dates, joined(outlook.mean), "o-", color=BLUE, markersize=3, markevery=slice(1, None), label=label
