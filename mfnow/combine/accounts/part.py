@@ -203,7 +203,8 @@ def find_lines(
     parts: Mapping[str, Part], task: Task, model: Model, skip_missing: bool
 ) -> tuple[list[Line], list[str]]:
     """The parts that the task's panel has, and notes on what it lacks. `model` serves those without one."""
-    names, free, lines, absent, notes = task.data.names, free_series(parts, task), [], {}, []
+    names, free, lines, notes = task.data.names, free_series(parts, task), [], []
+    absent: dict[str, str] = {}
     for label, part in parts.items():
         line, lacking = _line(label, part, names, free, model)
         if lacking and not skip_missing:

@@ -123,7 +123,8 @@ def make_ledger(lines: Sequence[Line], data: PanelLike, target: str, period: pd.
     growth = pd.DataFrame({line.label: _growth(line, data[line.series], periods, lag) for line in lines})
     signs = pd.Series({line.label: float(line.sign) for line in lines})
     weights = pd.DataFrame({line.label: _given_weight(line, data, total, periods) for line in lines}, periods)
-    weights, regressed, notes = weights.astype(float), {}, []
+    weights, notes = weights.astype(float), []
+    regressed: dict[str, float] = {}
     if unknown := {
         line.label: data.record(line.series) for line in lines if weights[line.label].isna().all()
     }:
