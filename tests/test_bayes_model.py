@@ -216,3 +216,14 @@ def test_it_settles_on_all_of_fred_md_and_says_how(shared, date):
     fit = mf.BayesMIDAS().fit(panel.as_of(date), "gdp")
     assert fit.converged and "too narrow" in fit.summary()
     assert fit.loo_residuals.std() < 0.8 * fit.task.history["1965":].std()
+
+
+def test_overlapping_errors_do_not_pass_for_volatility():
+    rng, quarters = np.random.default_rng(0), pd.period_range(end="2019Q4", periods=160, freq="Q")
+    widths = []
+    for _ in range(20):
+        panel = mf.Panel({"y": pd.Series(rng.normal(size=160), quarters)})
+        forecast = mf.BayesMIDAS(volatility=True).fit(panel, "y", quarters[-1] + 8, 8).forecast()
+        widths.append(np.ptp(forecast.interval(0.9)) / (3.29 * np.sqrt(8)))
+    low, high = np.quantile(widths, [0.1, 0.9])
+    assert low > 0.8 and high < 1.6

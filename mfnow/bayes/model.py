@@ -285,7 +285,9 @@ def _estimate(model: BayesMIDAS, task: Task) -> BayesMIDASFit:
     weights = crisis_weights(task, model.crisis, design.periods, series=design.blocks) ** 2
     shrinkage = _shrinkage(model, weights.sum(), 1 + linear.shape[1] + len(predictors))
     half_life = _half_life(model, task, shrinkage)
-    posterior = _posterior(model, data, shrinkage, _faded(weights.to_numpy(), design, half_life))
+    counts = _faded(weights.to_numpy(), design, half_life)
+    overlap = min(task.steps, counts.sum() / _LEAST_WEIGHT) if model.volatility else 1
+    posterior = _posterior(model, data, shrinkage, counts / overlap)
     regression = posterior.regression
     row = regression.row([design.new[name] for name in predictors], design.new[target] if free else ())
     residuals = regression.y_scale * (regression.y - regression.Z @ posterior.gamma_mean)
