@@ -90,3 +90,15 @@ def test_overlapping_errors_are_not_taken_for_volatility():
 def test_a_bad_setting_is_refused(setting):
     with pytest.raises(mf.DataError):
         mf.default_model(setting)
+
+
+@pytest.mark.parametrize("today", [0, 2.5])
+def test_a_nearly_exact_indicator_gives_a_narrow_interval(today):
+    """The local mean, which is far off and has lost its weight, must not make the interval its own."""
+    rng = np.random.default_rng(0)
+    x = pd.Series(rng.normal(size=len(MONTHS)), MONTHS)
+    x["2019-10":] = today / np.sqrt(3)
+    y = x.groupby(MONTHS.asfreq("Q")).mean() + rng.normal(0, 0.05, len(QUARTERS))
+    now = mf.nowcast({"y": y[:-1], "x": x}, "y")
+    assert now.mean == pytest.approx(x.iloc[-1], abs=0.1)
+    assert 0.04 < now.std < y.std() / 3

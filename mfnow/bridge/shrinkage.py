@@ -63,7 +63,7 @@ def counted_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return robust_scale(values[: len(weights)][weights > weights.max() / 2])
 
 
-class Shrunk(NamedTuple):
+class _Shrunk(NamedTuple):
     intercept: float  # at the end of the sample
     coef: np.ndarray
     residuals: np.ndarray
@@ -79,7 +79,7 @@ def shrunk_regression(
     relative: np.ndarray,
     weights: np.ndarray,
     span: int = 1,
-) -> Shrunk:
+) -> _Shrunk:
     """Regress `y` on standardised columns, whose prior variances are `relative` times their group's."""
     (T, k), counted = X.shape, y[weights > weights.max() / 2]
     centre, spread = np.median(counted), counted.std() or y.std()
@@ -101,4 +101,4 @@ def shrunk_regression(
         sigma2 = max((weights * w * e**2 / extremity).sum() / (weights @ (1 - leverage)), 1e-8)
         w = (_TAIL + 1) / (_TAIL + (e**2 + leverage * noise) / extremity / sigma2)
     extra = scale**2 * max(new_variance - usual, 0)
-    return Shrunk(centre + scale * b[k], scale * b[:k], scale * e, scale * leave_one_out(e, leverage), extra)
+    return _Shrunk(centre + scale * b[k], scale * b[:k], scale * e, scale * leave_one_out(e, leverage), extra)

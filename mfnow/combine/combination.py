@@ -295,8 +295,9 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
     weights = plain = _plain_weights(model, task, names, record * np.sqrt(counted.to_numpy())[:, None])
     if model.adapt:
         weights = adapted(weights, record, counted.to_numpy())
-    if model.crisis == "auto" and model.in_crisis in names:
-        alarm = conditions(task, read).alarm
+    alarm = conditions(task, read).alarm if model.crisis == "auto" else 0.0
+    heard = (1 - alarm) * weights + alarm * plain
+    if model.in_crisis in names:
         weights = (1 - alarm) * weights + alarm * (np.array(names) == model.in_crisis)
 
     counts = crisis_weights(task, model.crisis, dates, () if model.volatility else read, span).to_numpy()
@@ -307,7 +308,7 @@ def _combine(model: Combination, task: Task, fits: Mapping[str, Fit]) -> Combina
     residuals = combined_draws(uncentred, blocks, task.span) - point
     scaled, extra = None, float(weights @ np.sqrt([fit.extra_variance for fit in fits.values()])) ** 2
     if model.volatility:
-        extra += excess_disagreement(means - point, record - residuals[:, None], plain, counts[blocks[-1]])
+        extra += excess_disagreement(means - point, record - residuals[:, None], heard, counts[blocks[-1]])
         scale_of = model.volatility if callable(model.volatility) else filtered_scale
         scaled = rescaled(residuals, counts[blocks[-1]], task.steps, scale_of)
         scaled *= widening(residuals, scaled, aftermath(task) if model.crisis == "auto" else 0.0, extra)

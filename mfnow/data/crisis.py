@@ -24,7 +24,7 @@ from .record import Record
 __all__ = []
 
 # %% ../../nbs/data/crisis.ipynb #7369b2fc
-EXTREME = 4.0  # standard deviations: a normal sample goes beyond this once in 16,000 values
+_EXTREME = 4.0  # standard deviations: a normal sample goes beyond this once in 16,000 values
 _NORMAL_DECILE_RANGE = 2.563
 
 
@@ -64,7 +64,7 @@ def _turbulence(squares: np.ndarray) -> np.ndarray:
 
 
 def _calm_weights(turbulence: np.ndarray) -> np.ndarray:
-    return np.minimum(1, max(EXTREME**2, np.median(turbulence)) / turbulence) ** 2
+    return np.minimum(1, max(_EXTREME**2, np.median(turbulence)) / turbulence) ** 2
 
 # %% ../../nbs/data/crisis.ipynb #7635a1c8
 def _aggregate(record: Record, ends: np.ndarray) -> np.ndarray:
@@ -104,7 +104,7 @@ def _indicator_signals(task: Task, target: Record, z: np.ndarray) -> dict[str, t
     return dict(zip(names, zip(relevance, np.abs(x[-task.span :]).max(axis=0))))
 
 # %% ../../nbs/data/crisis.ipynb #86aae4cb
-class Conditions(NamedTuple):
+class _Conditions(NamedTuple):
     """The past and the present, as the rule sees them."""
 
     turbulence: np.ndarray  # u, on the target's grid
@@ -125,7 +125,7 @@ def _measure(task: Task) -> tuple[np.ndarray, float, dict[str, tuple[float, floa
     return _turbulence(squares), squares[-1], _indicator_signals(task, target, z)
 
 
-def conditions(task: Task, series: Iterable[str] | None = None) -> Conditions:
+def conditions(task: Task, series: Iterable[str] | None = None) -> _Conditions:
     """The conditions for a model that reads the indicators named in `series`; by default all."""
     if task not in _seen:
         _seen[task] = _measure(task)
@@ -133,8 +133,8 @@ def conditions(task: Task, series: Iterable[str] | None = None) -> Conditions:
     read = [signals[name] for name in (signals if series is None else series) if name in signals]
     relevance, distance = np.reshape(read, (-1, 2)).T
     unrest = np.pi / 2 * (relevance @ distance / (relevance.sum() + 1e-12)) ** 2
-    odds = min(max(unrest, np.sqrt(unrest * last_square)) / EXTREME**2, 1e6) ** 4
-    return Conditions(turbulence, float(unrest), float(odds / (1 + odds)))
+    odds = min(max(unrest, np.sqrt(unrest * last_square)) / _EXTREME**2, 1e6) ** 4
+    return _Conditions(turbulence, float(unrest), float(odds / (1 + odds)))
 
 # %% ../../nbs/data/crisis.ipynb #4fdb03c4
 Crisis = str | Sequence[tuple[str, str]] | None
@@ -199,7 +199,7 @@ def dominance_notes(task: Task, crisis: Crisis, periods: pd.PeriodIndex) -> tupl
     if used.sum() < _FEWEST_COUNTED:
         return ()
     surprises, spread = _surprises(values[used])
-    squares, wild = (values[used] - np.median(values[used])) ** 2, np.abs(surprises) > EXTREME * spread
+    squares, wild = (values[used] - np.median(values[used])) ** 2, np.abs(surprises) > _EXTREME * spread
     share = squares[wild].sum() / (squares.sum() or 1.0)
     if share < 0.5 or wild.mean() > 0.1:
         return ()

@@ -289,7 +289,7 @@ class Backtest:
     @classmethod
     def from_rows(cls, header: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Self:
         """Internal: a result from the header and rows of its file."""
-        stored = {
+        stored: dict[str, Any] = {
             "scored_in": None,
             **header,
             "levels": tuple(header["levels"]),

@@ -85,7 +85,7 @@ class _Problem:
     def box(self) -> Gaussian:
         """Where to search for a maximum."""
         given = self.settings.prior
-        default = self.spectrum.prior_mean, self.spectrum.prior_cov
+        default = np.asarray(self.spectrum.prior_mean), np.asarray(self.spectrum.prior_cov)
         return (
             Gaussian(*default)
             if given is None or callable(given)
@@ -264,7 +264,8 @@ def _width(model: Whittle) -> int:
     """The number of series that a model describes."""
     if not isinstance(spectrum := model.model, Spectrum):
         return 2 if spectrum == "bivariate_sv" else 1
-    f = np.asarray(spectrum.density(spectrum.prior_mean, np.linspace(0.1, 3, 7)))
+    theta = np.asarray(spectrum.prior_mean)
+    f = np.asarray(spectrum.density(theta, np.linspace(0.1, 3, 7)))
     square = f.shape == (7, f.shape[-1], f.shape[-1]) and len(f[0]) > 1 if f.ndim else False
     if not (f.shape == (7,) and np.isrealobj(f) or square) or not np.isfinite(f).all():
         raise DataError(
@@ -274,7 +275,7 @@ def _width(model: Whittle) -> int:
         raise DataError(
             "The density must be positive at the prior mean. Write each variance as exp(theta[i])."
         )
-    if np.shape(spectrum.natural(spectrum.prior_mean[None])) != (1, len(spectrum.names)):
+    if np.shape(spectrum.natural(theta[None])) != (1, len(spectrum.names)):
         raise DataError("natural(thetas) must give a row for each row of thetas, and a column for each name.")
     return f.shape[-1] if square else 1
 

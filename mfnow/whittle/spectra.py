@@ -27,17 +27,17 @@ class Gaussian(NamedTuple):
 def make_gaussian(mean: ArrayLike, cov: ArrayLike, size: int) -> Gaussian:
     """A checked prior. `cov` is a matrix or its diagonal."""
     try:
-        mean, cov = np.array(mean, dtype=float, ndmin=1), np.array(cov, dtype=float, ndmin=1)
-        cov = np.diag(cov) if cov.ndim == 1 else cov
-        usable = mean.shape == (size,) and cov.shape == (size, size) and np.isfinite(cov + mean).all()
+        m, V = np.array(mean, dtype=float, ndmin=1), np.array(cov, dtype=float, ndmin=1)
+        V = np.diag(V) if V.ndim == 1 else V
+        usable = m.shape == (size,) and V.shape == (size, size) and np.isfinite(V + m).all()
     except (TypeError, ValueError):
         usable = False
-    if not (usable and np.allclose(cov, cov.T) and np.linalg.eigvalsh(cov)[0] > 0):
+    if not (usable and np.allclose(V, V.T) and np.linalg.eigvalsh(V)[0] > 0):
         raise DataError(
             f"The prior needs {size} means, and {size} positive variances or a positive definite covariance "
             "matrix, all on the unconstrained scale."
         )
-    return Gaussian(mean, cov)
+    return Gaussian(m, V)
 
 # %% ../../nbs/whittle/spectra.ipynb #d2f25c69
 @dataclass(frozen=True, eq=False, repr=False)
