@@ -212,6 +212,7 @@ website:
       - section: Studies
         contents:
           - nbs/studies/default.ipynb
+          - nbs/studies/crisis_models.ipynb
           - nbs/studies/real_time.ipynb
           - nbs/studies/outlook.ipynb
           - nbs/studies/australia.ipynb
