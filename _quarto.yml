@@ -239,6 +239,7 @@ website:
           - nbs/data/reader/numbers.ipynb
           - nbs/data/reader/dates.ipynb
           - nbs/data/reader/fiscal.ipynb
+          - nbs/data/reader/frequency.ipynb
           - nbs/data/reader/axis.ipynb
           - nbs/data/reader/row_dates.ipynb
           - nbs/data/reader/stacks.ipynb
@@ -275,4 +276,5 @@ website:
           - nbs/core/summary.ipynb
           - nbs/core/notes.ipynb
           - nbs/core/plotting.ipynb
+          - nbs/core/bars.ipynb
           - nbs/core/files.ipynb
