@@ -131,7 +131,7 @@ class AR(Model[RegressionFit]):
             self, task, np.eye(self.p), [f"ar{i + 1}" for i in range(self.p)], self.crisis
         )
 
-
+# %% ../../nbs/baselines/autoregressions.ipynb #8c6980d7
 @dataclass(frozen=True)
 class Mean(Model[Fit]):
     """The target's historical mean.
@@ -162,7 +162,7 @@ class Mean(Model[Fit]):
         fit = fit_autoregression(self, task, np.eye(0), [], self.crisis)
         return Fit(**{each.name: getattr(fit, each.name) for each in fields(Fit)})
 
-
+# %% ../../nbs/baselines/autoregressions.ipynb #22ab4fc9
 @dataclass(frozen=True)
 class RandomWalk(Model[Fit]):
     """The target's last known value.
@@ -206,7 +206,7 @@ def _arma_recursion(
         recursion.drift[newest], recursion.transition[newest], recursion.gain[newest] = -c, -np.r_[ar, ma], 1
     return recursion
 
-
+# %% ../../nbs/baselines/autoregressions.ipynb #3780f41c
 @dataclass(frozen=True)
 class ARMA(Model[Fit]):
     """An ARMA(`p`, `q`) model with an intercept, by exact maximum likelihood.

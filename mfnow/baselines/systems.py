@@ -191,7 +191,7 @@ def _changes(task: Task) -> Task:
     changes = Record(record.name, record.freq, grid[1:], np.diff(fill_holes(values)[0]), delay=record.delay)
     return replace(task, data=task.data.with_records({task.target: changes}))
 
-
+# %% ../../nbs/baselines/systems.ipynb #5a73f4ee
 @dataclass(frozen=True)
 class VECM(Model[Fit]):
     """An error-correction model with `p` lags of the levels and `rank` long-run relations.

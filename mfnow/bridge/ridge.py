@@ -30,7 +30,7 @@ def _lag_basis(n: int, lags_per_period: float) -> np.ndarray:
     variances, shapes = np.linalg.eigh(0.8 ** np.abs(age[:, None] - age) * 0.85 ** (age[:, None] + age))
     return (shapes * np.sqrt(np.maximum(variances, 0)))[:, ::-1][:, :3]
 
-
+# %% ../../nbs/bridge/ridge.ipynb #ff0f039f
 @dataclass(frozen=True)
 class RidgeMIDAS(Model[RegressionFit]):
     """One shrunken regression on smooth lags of all indicators, reaching back `periods` of the target.

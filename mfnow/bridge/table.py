@@ -155,7 +155,7 @@ def _covered(task: Task, design: Design, fast: list[Record]) -> Design:
     note = f"The sample begins in {design.periods[0]}, once half of the indicators have begun."
     return replace(design, notes=(*design.notes, note))
 
-
+# %% ../../nbs/bridge/table.ipynb #9b3ad235
 def _stretches(task: Task, periods: pd.PeriodIndex, records: list[Record], freq: str) -> Stretches:
     per_period = round(DAYS_IN[task.period.freqstr[0]] / DAYS_IN[freq[0]])
     ends = last_complete(last_days(np.r_[periods.asi8, task.period.ordinal], task.period.freqstr), freq)

@@ -118,7 +118,7 @@ def _lag_coefs(sample: Sample, equations: Equations) -> dict[str, np.ndarray]:
     coefs = np.split(equations.coef[1:, 0] * sample.scales[sample.own][0], np.cumsum(counts)[:-1])
     return dict(zip(chain(*sample.names), map(np.divide, coefs, np.concatenate(sample.scales))))
 
-
+# %% ../../nbs/bvar/model.ipynb #ab08d19e
 def _fit(model: BVAR, task: Task) -> BVARFit:
     sample, by_period, notes = make_sample(task, model.series, model.p, model.crisis)
     blocks, own = sample.blocks(task, task.data), sample.own
@@ -160,7 +160,7 @@ def _fit(model: BVAR, task: Task) -> BVARFit:
         _law=law,
     )
 
-
+# %% ../../nbs/bvar/model.ipynb #827b8586
 @dataclass(frozen=True)
 class BVAR(Model[BVARFit]):
     """A mixed-frequency Bayesian vector autoregression, with a Minnesota prior whose tightness is learned.

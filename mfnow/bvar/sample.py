@@ -113,7 +113,7 @@ class Sample(NamedTuple):
             for (days, values, noise), centre, scale in zip(raw, self.centres, self.scales)
         ]
 
-
+# %% ../../nbs/bvar/sample.ipynb #91a7bdd7
 def _raw_blocks(
     task: Task, data: PanelLike, names: list[list[str]], freqs: list[str], first: int
 ) -> list[Block]:
@@ -180,7 +180,7 @@ def _notes(names: list[str], freq: str, block: Block, start: int) -> list[str]:
             notes.append(f"Series {name!r} enters {periods[last]} as the mean so far, with less weight.")
     return notes
 
-
+# %% ../../nbs/bvar/sample.ipynb #9552de32
 def make_sample(
     task: Task, series: Sequence[str] | None, p: int, crisis: Crisis
 ) -> tuple[Sample, pd.Series, list[str]]:

@@ -112,7 +112,7 @@ def _assemble(
     )
     return _Bootstrap(members, blocks, np.argsort([*direct, *recursions]), counts)
 
-
+# %% ../../nbs/combine/combination.ipynb #e543fda4
 def _horizon_errors(fit: Fit, errors: np.ndarray, blocks: np.ndarray) -> np.ndarray:
     """One member's errors for the quantity predicted: iterated shocks add up through the dynamics."""
     if fit.recursion is None:

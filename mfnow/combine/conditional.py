@@ -55,7 +55,7 @@ def _combined(fit: CombinationFit, scenario: Mapping[str, pd.Series], count: int
     shift, scaling = (np.average(each, axis=0, weights=weights) for each in (shifts, scalings))
     return _Response(shift, scaling, set().union(*read), [*chain(*reached)], [*chain(*unreached)])
 
-
+# %% ../../nbs/combine/conditional.ipynb #2ab14883
 def _listed(names: Iterable[str]) -> str:
     return ", ".join(map(repr, names))
 

@@ -81,7 +81,7 @@ def growth_slopes(task: Task, growth: np.ndarray) -> np.ndarray:
     step = 0.01 * np.eye(growth.shape[1])  # the conversion is linear, or an exponential of a hundredth
     return (year_on_year(task, growth + step) - year_on_year(task, growth - step)) / 0.02
 
-
+# %% ../../nbs/combine/year_on_year.ipynb #a59642c6
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class YearOnYearFit(Fit):
     """A fit to a year-on-year target, made of fits to the growth of its unpublished periods."""
@@ -125,7 +125,7 @@ class YearOnYearFit(Fit):
     def summary_facts(self) -> dict[str, Any]:
         return {"through": f"the growth of {len(self.growth)} unpublished period(s)"}
 
-
+# %% ../../nbs/combine/year_on_year.ipynb #5736c90f
 def fit_through_growth(model: Model, task: Task, data: PanelLike) -> YearOnYearFit:
     """`data` is the task's, `in_growth`."""
     with held_warnings() as held:

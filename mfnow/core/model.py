@@ -140,7 +140,7 @@ def _resample(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray:
         return fit.point + widening * rng.choice(errors, n_draws, p=p)
     return simulated_paths(fit, rng, n_draws)[-fit.task.span :].sum(axis=0)
 
-
+# %% ../../nbs/core/model.ipynb #2d998d48
 def simulated_paths(fit: Fit, rng: np.random.Generator, n_draws: int) -> np.ndarray:
     """(steps, draws): an iterated fit's target, under resampled shocks."""
     recursion = fit.recursion
@@ -177,7 +177,7 @@ def _to_forecast(fit: Fit, draws: np.ndarray) -> Forecast:
         notes=tidy_notes([*task.notes, *fit.notes]),
     )
 
-
+# %% ../../nbs/core/model.ipynb #cfc3fc37
 def _check_same_series(fit: Fit, newer: PanelLike) -> None:
     for name in (name for name in (fit.task.target, *fit.used_series()) if name in fit.task.data.names):
         if name not in newer.records:

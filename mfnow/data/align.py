@@ -56,7 +56,7 @@ class Lags:
         if self.skip is not None:
             check_count("skip", self.skip, minimum=0)
 
-
+# %% ../../nbs/data/align.ipynb #8f04d65d
 @dataclass(frozen=True, eq=False)
 class Design:
     """The rows of a regression, as `align` makes them.

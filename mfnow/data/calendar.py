@@ -52,7 +52,7 @@ def last_days(ordinals: np.ndarray, freq: str) -> np.ndarray:
         return cycles * _CYCLE_DAYS + _EVES[month]
     return ordinals if freq == "D" else period_index(ordinals, freq).asfreq("D", "end").asi8
 
-
+# %% ../../nbs/data/calendar.ipynb #da89bc56
 def stride(freq: str) -> int:
     """The step in the ordinal from one period to the next."""
     return 2 if freq[0] == "2" else 1
@@ -120,7 +120,7 @@ def day_number(when: Any, first: bool = False) -> int:
     except (ValueError, TypeError):
         raise DataError(f"Cannot read {when!r} as a date. Write it as 2024-03-31.") from None
 
-
+# %% ../../nbs/data/calendar.ipynb #de0681af
 def longer_label(when: Any, freq: str) -> pd.Period | None:
     """The label in `when`, if it covers several periods of `freq`."""
     label = as_label(when)
@@ -288,7 +288,7 @@ def stated_frequency(name: str, freq: Any, stamps: pd.DatetimeIndex) -> str:
         return year_ending(6, _closing_month(stamps, 6, in_faster_table=True))
     return canonical
 
-
+# %% ../../nbs/data/calendar.ipynb #f79beffc
 def as_dates(name: str, index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex:
     """The index as dates or periods, on its own wall clock."""
     if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):

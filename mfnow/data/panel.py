@@ -140,7 +140,7 @@ def _with_meaning(records: Iterable[Record], seasonal: Seasonal, totals: Totals)
         by_name[name] = replace(by_name[name], seasonal=each)
     return by_name.values()
 
-
+# %% ../../nbs/data/panel.ipynb #5f6420cb
 def with_labels(records: Iterable[Record], groups: Any, descriptions: Any) -> Iterable[Record]:
     """Attach groups, given by series or as lists of series by group, and descriptions."""
     by_name = {record.name: record for record in records}

@@ -80,7 +80,7 @@ class Path:
             )
         return replace(self, values=values)
 
-
+# %% ../../nbs/data/paths.ipynb #01c4d787
 def _checked_bounds(record: Record, bounds: Any) -> tuple[float, float]:
     try:
         low, high = (
@@ -144,7 +144,7 @@ def errors_by_origin(fits: Sequence[Fit]) -> pd.DataFrame:
         )
     return errors
 
-
+# %% ../../nbs/data/paths.ipynb #c2d061ed
 def joint_values(fits: Sequence[Fit], forecasts: Sequence[Forecast], rng: np.random.Generator) -> np.ndarray:
     """The means of consecutive periods' forecasts, over their draws, tied together by the fits' errors."""
     draws = np.column_stack([each.draws for each in forecasts])

@@ -105,7 +105,7 @@ def _without_gaps(record: Record, values: pd.Series) -> pd.Series:
     known = np.r_[record.ordinals[-1], values.index], np.r_[record.values[-1], values]
     return pd.concat([values, pd.Series(np.interp(skipped, *known), skipped)]).sort_index()
 
-
+# %% ../../nbs/data/scenario.ipynb #0f6ee388
 def _extended(record: Record, values: pd.Series) -> Record:
     ordinals = np.r_[record.ordinals, values.index]
     return replace(record, ordinals=ordinals, values=np.r_[record.values, values], vintages=None)

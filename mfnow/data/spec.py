@@ -97,7 +97,7 @@ def _switch(name: str, text: str) -> bool:
     check_choice(f"mark for series {name!r}:", str(_whole(text)), _SWITCH)
     return _SWITCH[str(_whole(text))]
 
-
+# %% ../../nbs/data/spec.ipynb #2d9218b0
 def _frequency(name: str, text: str) -> str | None:
     letters = {word: letter for letter, word in FREQUENCY_NAMES.items()} | {"a": "Y", "half-yearly": "H"}
     if re.fullmatch(r"ten-day|half-monthly|fortnightly|every .*", text):  # the dates show these
@@ -161,7 +161,7 @@ class Spec(NamedTuple):
             )
         return list(names)
 
-
+# %% ../../nbs/data/spec.ipynb #442a4419
 def _lines(spec: FileName | pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
     """The place and the cells of each row, from the headings on."""
     if isinstance(spec, pd.DataFrame):

@@ -85,7 +85,7 @@ def _apply_function(name: str, function: Callable, series: pd.Series) -> np.ndar
         return np.asarray(result, dtype=float)
     raise DataError(f"The transform of series {name!r} must return a Series on the dates it was given.")
 
-
+# %% ../../nbs/data/transforms.ipynb #a7d8007d
 def apply_transform(
     name: str, transform: Transform, values: np.ndarray, ordinals: np.ndarray, freq: str
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -69,7 +69,7 @@ def _with_past(record: Record, ahead: np.ndarray) -> tuple[np.ndarray, int, int]
     past = pd.Series(values, positions).reindex(positions[-1] - np.arange(count)[::-1]).to_numpy()
     return np.hstack([np.broadcast_to(past, (len(ahead), count)), ahead]), count, m
 
-
+# %% ../../nbs/data/units.ipynb #0b9abf07
 def to_levels(record: Record, paths: np.ndarray) -> np.ndarray:
     """The levels behind transformed `paths`, (draws, periods), that start after the record's last value."""
     _check_inverse(record)
@@ -131,7 +131,7 @@ def _check_unit(record: Record, levels: np.ndarray, unit: str) -> None:
             f"where {unit!r} has no meaning. Give it the transform 'dlog', or a lower bound above zero."
         )
 
-
+# %% ../../nbs/data/units.ipynb #7344383c
 def check_convertible(record: Record, unit: str) -> None:
     """Refuse a unit that no forecast of this series could be converted to."""
     if unit != record.transform:

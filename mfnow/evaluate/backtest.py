@@ -98,7 +98,7 @@ def _predict(job: _Job, model: Model, known: Panel, origin: Origin) -> dict[str,
     row = dict(zip(forecast_columns(job.levels), numbers.tolist()))
     return row | {"converged": bool(getattr(fit, "converged", True)), "failure": ""}
 
-
+# %% ../../nbs/evaluate/backtest.ipynb #f522ce4e
 def _said(problem: BaseException | str) -> str:
     text = f"{type(problem).__name__}: {problem}"
     return text.encode(errors="backslashreplace").decode()
@@ -216,7 +216,7 @@ def _make_job(
         check_count("n_draws", n_draws)
     return _Job(data, target, int(span), window and int(window), int(seed), _as_levels(levels), n_draws, None)
 
-
+# %% ../../nbs/evaluate/backtest.ipynb #d4bbb8b7
 def _header(
     job: _Job, models: Mapping[str, Model], unit: str, release: str, notes: list[str]
 ) -> dict[str, Any]:

@@ -120,7 +120,7 @@ def _rivals(losses: np.ndarray) -> np.ndarray:
     parallel = [np.ptp(losses[:, order] - own[:, None], axis=0) <= 1e-13 * own.max() for own in losses.T]
     return order[np.argmax(parallel, axis=1)]
 
-
+# %% ../../nbs/evaluate/comparisons.ipynb #dddcca04
 def model_confidence_set(
     losses: pd.DataFrame | ArrayLike,
     level: float = 0.9,

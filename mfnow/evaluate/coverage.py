@@ -85,7 +85,7 @@ def _chi_squared(statistic: float, degrees: int) -> Verdict:
     statistic = max(float(statistic), 0.0)
     return Verdict(statistic, float(chdtrc(degrees, statistic)))
 
-
+# %% ../../nbs/evaluate/coverage.ipynb #1cd922b7
 def christoffersen(hits: ArrayLike, level: float = 0.9) -> CoverageTests:
     """Likelihood-ratio tests of an interval's coverage, and of the independence of its misses.
 

@@ -115,7 +115,7 @@ def _class_parts(kind: type) -> list[Any]:
         members.append([methods, _settings_in(inside, attributes, changed)])
     return [kind.__qualname__, members]
 
-
+# %% ../../nbs/evaluate/fingerprint.ipynb #a42e7dee
 def _function_within(member: Any) -> Any:
     if isinstance(member, property):
         return member.fget

@@ -206,7 +206,7 @@ def draw_tracker(story: Tracker, ax: Axes, most: int, called: Callable[[str], st
     below.use_sticky_edges = False
     return below
 
-
+# %% ../../nbs/evaluate/tracker.ipynb #749973f7
 def _describe(story: Tracker) -> Summary:
     means, moves = story.nowcasts["mean"], story.impacts
     digits = int(np.clip(2 - np.floor(np.log10(story.nowcasts["std"].iloc[-1] or 1.0)), 0, 12))

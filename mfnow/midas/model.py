@@ -93,7 +93,7 @@ class MIDASFit(RegressionFit):
         errors = {"std error": self.std_errors(), "HAC std error": self.std_errors("hac")}
         return pd.DataFrame({"estimate": self.params, **errors})
 
-
+# %% ../../nbs/midas/model.ipynb #daa8934a
 def _weighted(fit: MIDASFit) -> tuple[np.ndarray, np.ndarray]:
     """The Jacobian and the residuals of the rows that count, times the roots of their weights."""
     root = np.sqrt(fit.crisis_weights.to_numpy())

@@ -141,7 +141,7 @@ class Almon(Weights):
     def basis(self, n: int) -> np.ndarray:
         return np.vander(np.arange(1.0, n + 1), self.degree + 1, increasing=True)
 
-
+# %% ../../nbs/midas/weights.ipynb #9cc4d882
 @dataclass(frozen=True)
 class Step(Weights):
     """A staircase of coefficients: `"step"`.

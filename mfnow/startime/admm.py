@@ -76,7 +76,7 @@ class ADMMResult(NamedTuple):
     iterations: int
     converged: bool
 
-
+# %% ../../nbs/startime/admm.ipynb #188e1761
 def admm(
     X: ArrayLike,
     y: ArrayLike,

@@ -186,7 +186,7 @@ def _trees(task: Task, design: Design, given: Mapping[str, Tree]) -> dict[str, T
             )
     return {name: given.get(name) or _calendar_tree(task, name, lags.n) for name, lags in design.lags.items()}
 
-
+# %% ../../nbs/startime/model.ipynb #45888269
 def _refits(model: StarTime, task: Task, design: Design) -> bool:
     if model.post is not None:
         return model.post

@@ -183,7 +183,7 @@ def _settle(blocks: Blocks, count: int, lambda1: float, lambda2: float) -> int:
         _remove(blocks, count, gone)
         count -= 1
 
-
+# %% ../../nbs/startime/solver.ipynb #fedc63ea
 _OPTIMAL, NO_ROOM, OUT_OF_STEPS = range(3)  # why `descend` stopped
 MAX_STEPS = 100_000
 
@@ -256,7 +256,7 @@ class Solution(NamedTuple):
     gap: float
     converged: bool
 
-
+# %% ../../nbs/startime/solver.ipynb #595707aa
 def solve(
     X: ArrayLike,
     y: ArrayLike,

@@ -169,7 +169,7 @@ class SparseGroupSolution(NamedTuple):
     gap: float
     converged: bool
 
-
+# %% ../../nbs/startime/sparse_group.ipynb #d1c7bc0f
 def solve_sparse_group(
     X: ArrayLike,
     y: ArrayLike,
@@ -238,7 +238,7 @@ def _forward_errors(
         total += [np.sum((y[start:stop] - X[start:stop] @ beta) ** 2) for beta, _ in path]
     return total
 
-
+# %% ../../nbs/startime/sparse_group.ipynb #9b31a68d
 def tune_sparse_group(
     X: ArrayLike,
     y: ArrayLike,

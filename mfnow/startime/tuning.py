@@ -118,7 +118,7 @@ class Tuned(NamedTuple):
     size: int
     grid: Grid
 
-
+# %% ../../nbs/startime/tuning.ipynb #a6358c7c
 class Grid(NamedTuple):
     """Every cell of a search over penalties.
 
@@ -234,7 +234,7 @@ _node_sums = lru_cache(maxsize=64)(lambda forest: path_matrix(forest).T)
 def _refined(values: np.ndarray, last: int) -> np.ndarray:
     return values[0] * (values[max(last, 1)] / values[0]) ** _STEPS if values[0] else values
 
-
+# %% ../../nbs/startime/tuning.ipynb #03c65f45
 def tune(
     X: ArrayLike,
     y: ArrayLike,
@@ -364,7 +364,7 @@ class Standardized(NamedTuple):
         coefs = beta * self.units
         return float(self.y_mean - self.x_mean @ coefs), coefs
 
-
+# %% ../../nbs/startime/tuning.ipynb #3b865e87
 def standardize(X: ArrayLike, y: ArrayLike, trees: Tree | Sequence[Tree] | None = None) -> Standardized:
     """Scale `y` and each column of `X` to mean 0 and variance 1, or each series if `trees` are given.
 

@@ -264,7 +264,7 @@ def _triangulate(columns: np.ndarray, used: np.ndarray, out: Observations, t: in
                 top[t, j] = share * length
     return square, rank
 
-
+# %% ../../nbs/statespace/dfm.ipynb #91a4c54b
 @compiled
 def _rotate(
     rows: Differenced, plain: np.ndarray, loadings: np.ndarray, out: Observations, common: int

@@ -134,7 +134,7 @@ def _forward(
                 covs[t + 1, j, k] = covs[t + 1, k, j] = 0.5 * (P[j, k] + P[k, j]) + shock_cov[j, k]
     return loglik
 
-
+# %% ../../nbs/statespace/kalman.ipynb #178e1328
 def run_filter(seen: Observations, law: Dynamics) -> tuple[float, _Filtered]:
     """The log likelihood and the filter's record, in one pass forward."""
     steps, width, size = seen.design.shape
@@ -228,7 +228,7 @@ def _backward(
                     total += NP[b, k] * covs[t, row, k]
                 out[t, a, b] = out[t, b, a] = covs[t, row, wanted[b]] - total
 
-
+# %% ../../nbs/statespace/kalman.ipynb #db01edb6
 def run_smoother(seen: Observations, law: Dynamics, covariances: bool | np.ndarray = True) -> Smoothed:
     """The log likelihood and the smoothed states. `covariances` may list the only entries that need them."""
     loglik, run = run_filter(seen, law)
@@ -246,7 +246,7 @@ def _shaped(name: str, value: ArrayLike, shape: tuple[int, ...], square: bool = 
         raise DataError(f"{name} must be finite and of shape {shape}; its shape is {array.shape}.")
     return np.broadcast_to(array, shape).copy()
 
-
+# %% ../../nbs/statespace/kalman.ipynb #3ee175af
 def kalman_smooth(
     y: ArrayLike,
     design: ArrayLike,

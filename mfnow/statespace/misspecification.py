@@ -76,7 +76,7 @@ class PredictionErrors(NamedTuple):
         """The filter's variance over that of MIDAS: below one, the filter wins."""
         return self.kalman / self.midas
 
-
+# %% ../../nbs/statespace/misspecification.ipynb #cd0a67b6
 def prediction_errors(
     truth: PeriodicModel, horizon: int, n_lags: int, scheme: str = "regular"
 ) -> PredictionErrors:

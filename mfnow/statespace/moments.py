@@ -43,7 +43,7 @@ class FactorProblem(NamedTuple):
         """Add up the groups of each series."""
         return np.add.reduceat(values, np.flatnonzero(self.gap == 0))
 
-
+# %% ../../nbs/statespace/moments.ipynb #94318ff5
 def make_problem(
     x: np.ndarray, weights: Sequence[np.ndarray], pattern: np.ndarray, order: int, floor: np.ndarray
 ) -> FactorProblem:

@@ -39,7 +39,7 @@ def _settle_stdout() -> None:
         with suppress(OSError, AttributeError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
-
+# %% ../../../nbs/app/cli/cli.ipynb #c9ab7e77
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `mfnow` command with the arguments `argv`, and return its exit status.
 

@@ -320,7 +320,7 @@ def _check_outputs(run: Run, requests: list[dict[str, Any]]) -> None:
                 raise DataError(f"Two answers would be written to {path}. Ask for them in separate commands.")
             taken.append(path)
 
-
+# %% ../../../nbs/app/cli/commands.ipynb #d8fca2a1
 def _write(answer: _Answer, request: Run) -> list[str]:
     """Write one answer's own files, and return their names."""
     writers: dict[str, Callable[[str], None]] = {"plot": partial(save_plot, answer.draw), **answer.files}

@@ -438,7 +438,7 @@ class Report:
             "iframe", srcdoc=self.html, sandbox="", title="Report", style="width:100%;height:40rem;border:0"
         )
 
-
+# %% ../../../nbs/app/report/report.ipynb #8afeb56b
 def report(
     data: Panel | pd.DataFrame | Mapping[str, pd.Series],
     target: str,

@@ -92,7 +92,7 @@ def chart_image(draw: Callable[[Axes], object], alt: str) -> Markup:
         )
         return _image(ax, alt)
 
-
+# %% ../../../nbs/app/report/charts.ipynb #c88820f1
 def contributions_image(now: Forecast, alt: str) -> Markup:
     """The stacked bars of a forecast that has contributions."""
     from matplotlib import rc_context

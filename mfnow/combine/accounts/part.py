@@ -160,7 +160,7 @@ def present(settings: Iterable[Any], names: Sequence[str]) -> list:
     """Of each name or list of alternatives, the first that is among `names`, if any."""
     return [name for setting in settings for name in _found(setting, names)[:1]]
 
-
+# %% ../../../nbs/combine/accounts/part.ipynb #638df9f7
 def _line(label: str, part: Part, names: list[str], free: list[str], model: Model) -> tuple[Line, list[str]]:
     """The line, and the names that were asked for in vain."""
     lacking = []

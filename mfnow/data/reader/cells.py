@@ -58,7 +58,7 @@ class _Mark(NamedTuple):
     rows: Any
     columns: Any
 
-
+# %% ../../../nbs/data/reader/cells.ipynb #b120e4a6
 READ, DATES, HEADINGS, LABELS = "values", "dates", "headings", "labels"  # any other mark means "left out"
 
 

@@ -201,7 +201,7 @@ def _span(shape: str, numbers: list[int]) -> _Date | None:
     kind = {(4, 6): "Q", (7, 9): "Q", (10, 12): "Q", (7, 12): "H"}.get((first, last))
     return _Date(kind, year, first) if kind else None
 
-
+# %% ../../../nbs/data/reader/dates.ipynb #51e6c7ac
 def _calendar_date(text: str) -> _Date | None:
     if counted := re.fullmatch(rf"({YEAR})(?: J|-(?=\d{{3}}))(\d{{1,3}})", text):  # a day of the year
         when = date(int(counted[1]), 1, 1) + timedelta(int(counted[2]) - 1)

@@ -98,7 +98,7 @@ def _naming_row(table: Table, headings: list[_Heading]) -> _Heading:
     usable = [each for each in block + headings if not (each.numeric or _NOT_A_NAME.fullmatch(each.label))]
     return max(usable or headings[-1:], key=lambda each: len(set(each.cells) - {""}))
 
-
+# %% ../../../nbs/data/reader/headings.ipynb #9b8a0d06
 def column_names(table: Table, columns: list[int]) -> tuple[list[str], list[int]]:
     """A name for each of the number `columns`, or "" for the file's own, and the rows they are from."""
     sheet, headings = table.page.sheet, _headings(table, columns)
