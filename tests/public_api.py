@@ -45,7 +45,9 @@ def public_names():
             names[path] = arguments(item)
             for member in members(item) if inspect.isclass(item) and module is not mfnow else []:
                 method = getattr(item, member, None)
-                names[f"{path}.{member}"] = arguments(method) if inspect.isroutine(method) else {}
+                # A default such as np.array has NumPy's arguments, which are not ours to promise.
+                ours = inspect.isroutine(method) and not inspect.isbuiltin(method)
+                names[f"{path}.{member}"] = arguments(method) if ours else {}
     return names
 
 

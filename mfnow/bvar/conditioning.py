@@ -69,8 +69,12 @@ def condition(
     A = np.vstack([*parts, precision[:, None] * (provisional[:, None] == unknown)])
     r = np.concatenate([*known_parts, -precision * seen[noise > 0]])
     factor = cho_factor(A.T @ A, check_finite=False)
-    values[unknown] = -cho_solve(factor, A.T @ r)
-    M = (A @ cho_solve(factor, 1.0 * (unknown[:, None] == wanted))).T
+
+    def solve(b: np.ndarray) -> np.ndarray:
+        return cho_solve(factor, b) if len(b) else b  # SciPy 1.12 refuses an empty system
+
+    values[unknown] = -solve(A.T @ r)
+    M = (A @ solve(1.0 * (unknown[:, None] == wanted))).T
     pieces = np.split(M, np.cumsum([len(part) for part in parts]), axis=1)
     response = [
         piece.reshape(len(wanted), len(own), b.values.shape[1]) for piece, own, b in zip(pieces, rows, blocks)

@@ -80,15 +80,16 @@ def fiscal_days(
 ) -> np.ndarray:
     """The first days of periods that were read as if their years were calendar ones."""
     named = _named_by(texts, kinds)
+    labelled = named != ""
     turn = _turn_of_year(days, kinds) if in_pieces else None
     movable = np.isin(kinds, list("YHQM" if in_pieces else "YHQ"))  # 2024-03 is a month of the calendar
     said = "fiscal_year_end" in options.alone
-    fiscal = named != "" if named.any() else movable & bool(headed or turn or said)
+    fiscal = labelled if labelled.any() else movable & bool(headed or turn or said)
     if not fiscal.any():
         return days
     at = int(fiscal.argmax())
     if options.fiscal_year_end is None:
-        if not named.any() and (kinds[fiscal] == "Y").all():
+        if not labelled.any() and (kinds[fiscal] == "Y").all():
             warn_user(ask_year_end(f"{where(at)}: the fiscal year {texts[at]!r} is read as a calendar year."))
             return days
         raise DataError(ask_year_end(f"{where(at)}: {texts[at]!r} seems to be in a fiscal year.", turn or 3))
