@@ -4,7 +4,7 @@ BIN = $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: nowcast test lint export docs lab bench studies
+.PHONY: nowcast test lint export docs has-quarto lab bench studies
 
 nowcast: $(VENV)/.has-mfnow
 	$(BIN)/mfnow demo
@@ -25,10 +25,18 @@ export: $(VENV)/.has-dev
 	$(BIN)/nbdev_export
 	$(BIN)/python scripts/readme.py
 
-docs: $(VENV)/.has-dev
+docs: has-quarto $(VENV)/.has-dev
 	$(BIN)/python scripts/docs.py
 
-lab: $(VENV)/.has-dev $(VENV)/.has-lab
+# nbdev would fetch a missing Quarto itself, with sudo.
+has-quarto:
+	@command -v quarto >/dev/null || { \
+	  echo "The docs need Quarto on PATH. Install it from https://quarto.org/docs/get-started/, or from conda-forge:"; \
+	  echo "  micromamba create -y -n quarto -c conda-forge quarto"; \
+	  echo "  micromamba run -n quarto make docs"; \
+	  exit 1; } >&2
+
+lab: $(VENV)/.has-lab
 	$(BIN)/jupyter lab nbs
 
 bench: $(VENV)/.has-dev $(VENV)/.has-peers
