@@ -54,6 +54,13 @@ def _fold_solutions(cells: list[NbCell]) -> list[NbCell]:
     return [*laid_out, mk_cell(":::", "markdown")] if in_solution else laid_out
 
 
+def _html_as_markdown(cell: NbCell) -> None:
+    """Quarto takes any HTML output for a widget, and would load jQuery and RequireJS from the web for it."""
+    for output in cell.get("outputs", []):
+        if html := output.get("data", {}).pop("text/html", None):
+            output["data"]["text/markdown"] = ["```{=html}\n", "".join(html), "\n```"]
+
+
 class PageLayout:
     """An nbdev processor that lays out a notebook's cells as a page."""
 
@@ -65,4 +72,5 @@ class PageLayout:
         for cell in cells:
             if cell.cell_type == "code":
                 cell.source = _HELP_SECTIONS.sub('"""', cell.source)
+                _html_as_markdown(cell)
         self.nb.cells = _fold_solutions(_fold_supporting_code(cells))
