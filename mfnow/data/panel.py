@@ -77,7 +77,7 @@ def _plot(panel: Panel) -> Axes:
         ax.tick_params(labelsize="x-small")
     return axes[0]
 
-# %% ../../nbs/data/panel.ipynb #74e9eff2
+# %% ../../nbs/data/panel.ipynb #ed6866bb
 class Panel(Described):
     """Dated series of any frequency, with their transforms and publication delays.
 
