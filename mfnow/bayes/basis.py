@@ -84,17 +84,18 @@ class Basis:
 
 # %% ../../nbs/bayes/basis.ipynb #ccb88342
 def _paper_map(curves: np.ndarray) -> np.ndarray:
-    sums = curves.sum(axis=0)
-    return curves @ np.column_stack([sums / (sums @ sums), null_space(sums[None])])
+    n = curves.sum(axis=0)
+    Q = null_space(n[None])
+    return curves @ np.column_stack([n / (n @ n), Q])
 
-
+# %% ../../nbs/bayes/basis.ipynb #27a15e15
 def _orthogonal_map(curves: np.ndarray) -> np.ndarray:
     n_lags = len(curves)
-    span = orth(curves)
+    span = orth(curves)  # perpendicular curves of length one, which make the same weights
     contrasts = span @ null_space(span.sum(axis=0)[None])
     return np.column_stack([np.full(n_lags, 1 / n_lags), contrasts / np.sqrt(n_lags)])
 
-
+# %% ../../nbs/bayes/basis.ipynb #74fa45fa
 @lru_cache(maxsize=256)
 def make_lag_map(basis: Basis | str, n_lags: int, orthogonal: bool) -> tuple[np.ndarray, np.ndarray]:
     """The map M, and the (1, eta) that it takes to flat weights."""

@@ -25,6 +25,12 @@ from ..core.errors import check_choice, check_count, warn_unless
 # %% auto #0
 __all__ = ['CalibratedPosterior', 'fit_calibrated']
 
+# %% ../../nbs/bayes/calibrated.ipynb #2f2e2ecb
+def _freed(mu: np.ndarray, rho: np.ndarray, lam: np.ndarray, nu: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each coefficient's mean and variance, were its own prior the vague one."""
+    precision = np.maximum(lam / rho - lam, 0) + 1 / VAGUE
+    return (mu * lam / rho - nu) / precision, 1 / precision
+
 # %% ../../nbs/bayes/calibrated.ipynb #efbadf61
 _LEAST_NOISE = 1e-9  # added to the mean squared residual, so that an exact fit still settles
 _PATIENCE = 100
@@ -81,7 +87,7 @@ def _settle(
         if done == pause:
             return conditional, (lam, nu, noise, step, floor, gap), done
 
-# %% ../../nbs/bayes/calibrated.ipynb #9eccd6b9
+# %% ../../nbs/bayes/calibrated.ipynb #2dc54e08
 _PASSES_A_TURN = 2
 
 
@@ -110,12 +116,6 @@ def _settle_with_noise(
         before = factors.lam * factors.calm
         factors.update(((y - Z @ conditional[0]) ** 2 / noise + _leverage(Z / np.sqrt(lam * noise))) / before)
         moved = np.abs(regression.weights * np.log(factors.lam * factors.calm / before)).max()
-
-# %% ../../nbs/bayes/calibrated.ipynb #871077f2
-def _freed(m: np.ndarray, rho: np.ndarray, lam: np.ndarray, nu: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each coefficient's mean and variance, were its own prior the vague one."""
-    precision = np.maximum(lam / rho - lam, 0) + 1 / VAGUE
-    return (m * lam / rho - nu) / precision, 1 / precision
 
 # %% ../../nbs/bayes/calibrated.ipynb #4d123b34
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
