@@ -69,7 +69,7 @@ def check_level(level: object) -> None:
     """Refuse a probability that is not strictly between 0 and 1."""
     check_fraction("A level", level, "0.9")
 
-# %% ../../nbs/evaluate/comparisons.ipynb #250aa52f
+# %% ../../nbs/evaluate/comparisons.ipynb #a7dc263b
 def diebold_mariano(
     e1: ArrayLike,
     e2: ArrayLike,
@@ -126,31 +126,34 @@ def diebold_mariano(
         *mean_is_zero((first / unit) ** power - (second / unit) ** power, horizon, variance, alternative)
     )
 
-# %% ../../nbs/evaluate/comparisons.ipynb #a142312c
+# %% ../../nbs/evaluate/comparisons.ipynb #dddcca04
+_BOOTSTRAP_ALONE = 200  # dates, from which the guard is not applied
+
+
+def _by_paired_tests(losses: np.ndarray, horizon: int) -> np.ndarray:
+    left = list(range(losses.shape[1]))
+    tests = {
+        (i, n): mean_is_zero(losses[:, i] - losses[:, n], horizon, "auto") for i, n in combinations(left, 2)
+    }
+    pvalues = np.ones(len(left))
+    so_far = 0.0
+    while pairs := list(combinations(left, 2)):
+        clearest = min(pairs, key=lambda pair: tests[pair][1])
+        statistic, pvalue = tests[clearest]
+        worse = clearest[0] if statistic > 0 else clearest[1]
+        so_far = max(so_far, min(pvalue * len(pairs), 1.0))
+        pvalues[worse] = so_far
+        left.remove(worse)
+    return pvalues
+
+# %% ../../nbs/evaluate/comparisons.ipynb #16168eb9
 def _rivals(losses: np.ndarray) -> np.ndarray:
     """For each model, the best of those whose losses differ from its own by a constant."""
     order = np.argsort(losses.mean(axis=0), kind="stable")
     parallel = [np.ptp(losses[:, order] - own[:, None], axis=0) <= 1e-13 * own.max() for own in losses.T]
     return order[np.argmax(parallel, axis=1)]
 
-# %% ../../nbs/evaluate/comparisons.ipynb #dddcca04
-_BOOTSTRAP_ALONE = 200  # dates, from which its sets hold their level to within a few points
-
-
-def _by_paired_tests(losses: np.ndarray, horizon: int) -> np.ndarray:
-    left, pvalues, so_far = list(range(losses.shape[1])), np.ones(losses.shape[1]), 0.0
-    tests = {
-        (i, j): mean_is_zero(losses[:, i] - losses[:, j], horizon, "auto") for i, j in combinations(left, 2)
-    }
-    while pairs := list(combinations(left, 2)):
-        clearest = min(pairs, key=lambda pair: tests[pair][1])
-        statistic, pvalue = tests[clearest]
-        worse = clearest[0] if statistic > 0 else clearest[1]
-        pvalues[worse] = so_far = max(so_far, min(pvalue * len(pairs), 1.0))
-        left.remove(worse)
-    return pvalues
-
-# %% ../../nbs/evaluate/comparisons.ipynb #16168eb9
+# %% ../../nbs/evaluate/comparisons.ipynb #c2d6ff69
 def model_confidence_set(
     losses: pd.DataFrame | ArrayLike,
     level: float = 0.9,

@@ -28,7 +28,7 @@ from ..model.updating import brought_to
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/explain/impacts.ipynb #58734428
+# %% ../../nbs/explain/impacts.ipynb #e7740f62
 def _with_series(fit: Fit, source: Panel, names: Iterable[str], dated: Panel) -> Task:
     """The fit's task, with these series taken from `source`."""
     records = {**fit.task.data.records, **{name: source.record(name) for name in names}}
@@ -42,14 +42,15 @@ def _tasks_between(before: Fit, after: Fit, names: Sequence[str]) -> Iterator[Ta
 
 def replayed(before: Fit, after: Fit, names: Sequence[str]) -> np.ndarray:
     """The impacts of the series that differ between two fits."""
-    fit, means = before, [before.forecast_mean]
+    fit = before
+    means = [before.forecast_mean]
     for task in _tasks_between(before, after, names):
         with suppress(DataError):
             fit = brought_to(fit, task)
         means.append(fit.forecast_mean)
     return np.diff([*means, after.forecast_mean])
 
-# %% ../../nbs/explain/impacts.ipynb #e7740f62
+# %% ../../nbs/explain/impacts.ipynb #d5f02794
 def _revise(old: Record, new: Record) -> Record:
     if old.freq != new.freq:
         raise DataError(
@@ -110,7 +111,7 @@ def shares_of(before: Fit, after: Fit, names: Sequence[str]) -> np.ndarray:
         shares = replayed(before, after, names)
     return shares + (move - shares.sum()) * _proportions(shares if shares.any() else is_read)
 
-# %% ../../nbs/explain/impacts.ipynb #0bb732f9
+# %% ../../nbs/explain/impacts.ipynb #955b3303
 def _shares_by_part(before: AccountsFit, after: AccountsFit, names: Sequence[str]) -> np.ndarray:
     """(series, parts)."""
     direct = shares_of(before.top, after.top, names) if before.top and after.top else np.zeros(len(names))
@@ -119,7 +120,7 @@ def _shares_by_part(before: AccountsFit, after: AccountsFit, names: Sequence[str
     sizes = np.abs(shares).sum(axis=1)
     return shares + np.outer(_proportions(sizes if sizes.any() else sizes + 1), rest)
 
-# %% ../../nbs/explain/impacts.ipynb #4130be7d
+# %% ../../nbs/explain/impacts.ipynb #784ae356
 def differing(old: Panel, new: Panel) -> list[str]:
     """The series that are not the same in both, in the order of publication."""
     changed = [record for name, record in new.records.items() if not record.has_values_of(old.record(name))]

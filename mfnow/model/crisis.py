@@ -73,6 +73,16 @@ class _Conditions(NamedTuple):
     alarm: float  # A
 
 
+def conditions(task: Task, series: Iterable[str] | None = None) -> _Conditions:
+    """The conditions for a model that reads the indicators named in `series`; by default all."""
+    turbulence, last_square, signals = _measured(task)
+    read = [signals[name] for name in (signals if series is None else series) if name in signals]
+    relevance, distance = np.reshape(read, (-1, 2)).T
+    unrest = np.pi / 2 * (relevance @ distance / (relevance.sum() + 1e-12)) ** 2
+    odds = min(max(unrest, np.sqrt(unrest * last_square)) / _EXTREME**2, 1e6) ** 4
+    return _Conditions(turbulence, float(unrest), float(odds / (1 + odds)))
+
+# %% ../../nbs/model/crisis.ipynb #81394043
 _seen: WeakKeyDictionary[Task, tuple] = WeakKeyDictionary()  # a combination's members share one task
 
 
@@ -86,16 +96,10 @@ def _measure(task: Task) -> tuple[np.ndarray, float, dict[str, tuple[float, floa
     return fading_peak(squares), squares[-1], _indicator_signals(task, target, z)
 
 
-def conditions(task: Task, series: Iterable[str] | None = None) -> _Conditions:
-    """The conditions for a model that reads the indicators named in `series`; by default all."""
+def _measured(task: Task) -> tuple:
     if task not in _seen:
         _seen[task] = _measure(task)
-    turbulence, last_square, signals = _seen[task]
-    read = [signals[name] for name in (signals if series is None else series) if name in signals]
-    relevance, distance = np.reshape(read, (-1, 2)).T
-    unrest = np.pi / 2 * (relevance @ distance / (relevance.sum() + 1e-12)) ** 2
-    odds = min(max(unrest, np.sqrt(unrest * last_square)) / _EXTREME**2, 1e6) ** 4
-    return _Conditions(turbulence, float(unrest), float(odds / (1 + odds)))
+    return _seen[task]
 
 # %% ../../nbs/model/crisis.ipynb #4fdb03c4
 Crisis = str | Sequence[tuple[str, str]] | None
@@ -151,6 +155,12 @@ def crisis_weights(
         )
     return pd.Series(weights, periods, name="weight")
 
+# %% ../../nbs/model/crisis.ipynb #218a3018
+def alarm_variance(task: Task, series: Iterable[str], errors: pd.Series) -> float:
+    """The `extra_variance` of a model that reads `series` and has made these errors."""
+    now = conditions(task, series)
+    return float(now.alarm * now.unrest * centre_and_spread(errors.to_numpy())[1] ** 2)
+
 # %% ../../nbs/model/crisis.ipynb #8433a912
 def dominance_notes(task: Task, crisis: Crisis, periods: pd.PeriodIndex) -> tuple[str, ...]:
     """Warn if `crisis` is None and a few of `periods` dominate the target's variation."""
@@ -180,9 +190,3 @@ def textbook_repr(model: Any) -> str:
     settings = {each.name: getattr(model, each.name) for each in fields(model)}
     shown = (f"{name}={value!r}" for name, value in settings.items() if name != "crisis" or value is not None)
     return f"{type(model).__qualname__}({', '.join(shown)})"
-
-# %% ../../nbs/model/crisis.ipynb #218a3018
-def alarm_variance(task: Task, series: Iterable[str], errors: pd.Series) -> float:
-    """The `extra_variance` of a model that reads `series` and has made these errors."""
-    now = conditions(task, series)
-    return float(now.alarm * now.unrest * centre_and_spread(errors.to_numpy())[1] ** 2)
