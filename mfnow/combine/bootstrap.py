@@ -14,7 +14,7 @@ import numpy as np
 from ..model.draws import chances
 from ..model.recursion import Recursion
 
-# %% ../../nbs/combine/bootstrap.ipynb #faa0336f
+# %% ../../nbs/combine/bootstrap.ipynb #947547d9
 class Members(NamedTuple):
     """Forecasts and centred residuals, with one row per date."""
 
@@ -29,23 +29,24 @@ class Members(NamedTuple):
 def simulate_members(members: Members, rows: np.ndarray, span: int) -> np.ndarray:
     """Each member's sum over the span, (members, draws), direct ones first. `rows` is (steps, draws)."""
     steps, draws = rows.shape
-    direct = (members.direct_points + members.direct_errors[rows[-1]]).T
+    direct = (members.direct_points + members.direct_errors[rows[-1]]).T  # part 2
     iterated = np.zeros((len(members.recursions), draws))
-    states, weights = [recursion.state for recursion in members.recursions], members.iterated_weights
+    states = [recursion.state for recursion in members.recursions]
+    weights = members.iterated_weights
     weights_alone = weights / weights.sum() if weights.sum() else np.ones_like(weights) / max(len(weights), 1)
     for step in range(steps if members.recursions else 0):
         values = [
-            recursion.predict(state) + shocks.take(rows[step], axis=0)
+            recursion.predict(state) + shocks.take(rows[step], axis=0)  # part 3
             for recursion, state, shocks in zip(members.recursions, states, members.shocks)
         ]
         targets = np.array([value[:, 0] for value in values])
         if step >= steps - span:
             iterated += targets
-            combined = weights @ targets + members.direct_weights @ direct / span
+            combined = weights @ targets + members.direct_weights @ direct / span  # part 4
         else:
             combined = weights_alone @ targets
         for i, value in enumerate(values if step < steps - 1 else []):
-            value[:, 0] = combined
+            value[:, 0] = combined  # the feedback
             states[i] = members.recursions[i].advance(states[i], value)
     return np.vstack([direct, iterated])
 

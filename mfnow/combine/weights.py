@@ -11,29 +11,29 @@ import numpy as np
 from ..core.linalg import softmax
 from ..core.significance import mean_is_zero
 
-# %% ../../nbs/combine/weights.ipynb #0192c48d
-WEIGHT_RULES = ("equal", "inverse_mse", "discounted_mse", "record", "epa")
-
-
+# %% ../../nbs/combine/weights.ipynb #ccc4fb18
 def _inverse_mse(errors: np.ndarray, discount: float = 1.0) -> np.ndarray:
     loss = discount ** np.arange(len(errors))[::-1] @ errors**2
     precision = 1 / loss if loss.all() else 1.0 * (loss == 0)
     return precision / precision.sum()
 
-
+# %% ../../nbs/combine/weights.ipynb #09a8d03c
 def _equal_ability(errors: np.ndarray, horizon: int, level: float = 0.05) -> np.ndarray:
     losses = (errors / (np.abs(errors).max() or 1.0)) ** 2
     best = losses[:, losses.sum(axis=0).argmin()]
     kept = np.array([mean_is_zero(loss - best, horizon)[1] > level for loss in losses.T])
     return kept / kept.sum()
 
-
+# %% ../../nbs/combine/weights.ipynb #8e23e7f2
 _SHARPNESS = 2
 
 
 def _by_record(sizes: np.ndarray) -> np.ndarray:
     ratios = sizes / sizes.min() if sizes.min() else np.where(sizes, np.inf, 1)
     return softmax(-_SHARPNESS * np.minimum(ratios, 1e3) ** 2)
+
+# %% ../../nbs/combine/weights.ipynb #595d4ed9
+WEIGHT_RULES = ("equal", "inverse_mse", "discounted_mse", "record", "epa")
 
 
 def weigh(rule: str, errors: np.ndarray, counts: np.ndarray, horizon: int, discount: float) -> np.ndarray:
@@ -59,7 +59,8 @@ def in_a_crisis(weights: np.ndarray, is_favoured: np.ndarray, alarm: float, by_r
     return odds / odds.sum()
 
 # %% ../../nbs/combine/weights.ipynb #9c443db8
-_HALF_LIFE, _POWER = 8, 2
+_HALF_LIFE = 8
+_POWER = 2
 
 
 def adapted(weights: np.ndarray, errors: np.ndarray, counts: np.ndarray) -> np.ndarray:
