@@ -17,7 +17,7 @@ from .likelihood import WhittlePosterior, climb, even_points
 from .rvga import inverse_root, quadrature, rvga_update
 from .spectra import Gaussian
 
-# %% ../../nbs/whittle/refinement.ipynb #b5b2537b
+# %% ../../nbs/whittle/refinement.ipynb #166d8fc1
 def _ascend(posterior: WhittlePosterior, start: Gaussian) -> tuple[Gaussian, float]:
     """The Gaussian with the locally highest evidence lower bound, and that bound."""
     points, weights = quadrature(len(start.mean))
@@ -25,17 +25,21 @@ def _ascend(posterior: WhittlePosterior, start: Gaussian) -> tuple[Gaussian, flo
     def bound_at(mean: np.ndarray, root: np.ndarray) -> float:
         return weights @ posterior.values(mean + points @ root) + np.log(root.diagonal()).sum()
 
-    mean, precision = start.mean, np.linalg.inv(start.cov)
+    mean = start.mean
+    precision = np.linalg.inv(start.cov)
     root = inverse_root(precision)
     bound = bound_at(mean, root)
     for _ in range(300):
         gradient, hessian = posterior.slopes(mean + points @ root, weights)
-        share, gain = 1.0, -np.inf
+        share = 1.0
+        gain = -np.inf
         for _ in range(12):
             *proposal, share = rvga_update(mean, precision, gradient, hessian + precision, share, 1e12)
             higher = bound_at(proposal[0], proposal[2])
             if higher > bound - 1e-3:
-                (mean, precision, root), gain, bound = proposal, higher - bound, higher
+                mean, precision, root = proposal
+                gain = higher - bound
+                bound = higher
                 break
             share /= 2
         if not gain > 0.01 * share:
@@ -50,10 +54,12 @@ def best_gaussian(posterior: WhittlePosterior, start: Gaussian) -> Gaussian:
         there, here = posterior.values(np.array([point, gaussian.mean]))
         if there > here or bound == -np.inf:
             rival, rival_bound = _ascend(posterior, Gaussian(point, posterior.prior.cov / 25))
-            gaussian, bound = (rival, rival_bound) if rival_bound > bound else (gaussian, bound)
+            if rival_bound > bound:
+                gaussian = rival
+                bound = rival_bound
     return gaussian
 
-# %% ../../nbs/whittle/refinement.ipynb #166d8fc1
+# %% ../../nbs/whittle/refinement.ipynb #2273e6b1
 def _degrees(size: int) -> int:
     """Very heavy tails suit few dimensions. In many they would waste most of the points."""
     return max(size, 2)
@@ -80,7 +86,7 @@ def _propose(parts: list[Gaussian], shares: np.ndarray, count: int) -> tuple[np.
         density += height * (1 + (standard**2).sum(axis=0) / _degrees(size)) ** (-(_degrees(size) + size) / 2)
     return thetas, np.log(density)
 
-# %% ../../nbs/whittle/refinement.ipynb #b5eb382d
+# %% ../../nbs/whittle/refinement.ipynb #5fd67628
 class _Weighted:
     """Points with normalised weights, their moments and their effective number."""
 
@@ -101,7 +107,7 @@ class _Weighted:
         rows = np.searchsorted(self.weights.cumsum(), (np.arange(count) + rng.random()) / count)
         return self.thetas[rng.permutation(np.minimum(rows, len(self.thetas) - 1))]
 
-# %% ../../nbs/whittle/refinement.ipynb #846ded93
+# %% ../../nbs/whittle/refinement.ipynb #8a6f8619
 def _to_crest(
     posterior: WhittlePosterior, start: np.ndarray, direction: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -167,7 +173,8 @@ def refine(posterior: WhittlePosterior, start: Gaussian, rounds: int = 8) -> _We
     """Importance samples that correct the Gaussian `start` toward the posterior."""
     best = guard = best_gaussian(posterior, start)
     chain: list[Gaussian] = []
-    shares, known = np.ones(1), np.empty(0)
+    shares = np.ones(1)
+    known = np.empty(0)
     for count in (1024 << doubling for doubling in range(rounds)):
         thetas, log_density = _propose([guard, *chain], shares, count)
         values = np.concatenate([known, posterior.values(thetas[len(known) :])])
@@ -179,7 +186,8 @@ def refine(posterior: WhittlePosterior, start: Gaussian, rounds: int = 8) -> _We
             continue
         if not chain:
             chain, chain_shares = _along_ridge(posterior, best)
-            shares, known = np.r_[1, 2 * chain_shares] / 3, np.empty(0)
+            shares = np.r_[1, 2 * chain_shares] / 3
+            known = np.empty(0)
         trust = sample.ess / (sample.ess + 10)  # so that one heavy point cannot collapse the ellipse
         guard = Gaussian(sample.moments.mean, trust * sample.moments.cov + (1 - trust) * guard.cov)
     return sample

@@ -18,6 +18,54 @@ from ..model.draws import make_generator
 # %% auto #0
 __all__ = ['Spectrum', 'simulate']
 
+# %% ../../nbs/whittle/spectra.ipynb #49927360
+def _gain(phi: float, omega: np.ndarray) -> np.ndarray:
+    # Written so that nothing cancels when phi is near 1 and omega near 0.
+    return (1 - phi) ** 2 + 4 * phi * np.sin(omega / 2) ** 2
+
+
+def _ar1_noise_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    return np.exp(theta[1]) / _gain(np.tanh(theta[0]), omega) + np.exp(theta[2])
+
+
+def ar1_natural(thetas: np.ndarray) -> np.ndarray:
+    """The persistence and standard deviations, from the unconstrained scale."""
+    return np.column_stack([np.tanh(thetas[:, 0]), np.exp(thetas[:, 1:] / 2)])
+
+# %% ../../nbs/whittle/spectra.ipynb #a8b99d37
+LOG_CHI2_MEAN = -np.euler_gamma - np.log(2)
+LOG_CHI2_VARIANCE = np.pi**2 / 2
+
+
+def _sv_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    return np.exp(theta[1]) / _gain(np.tanh(theta[0]), omega) + LOG_CHI2_VARIANCE
+
+# %% ../../nbs/whittle/spectra.ipynb #f52f729a
+def bivariate_natural(thetas: np.ndarray) -> np.ndarray:
+    """The persistences and the shocks' covariance, from the unconstrained scale."""
+    g11 = np.exp(thetas[:, 2])
+    g22 = np.exp(thetas[:, 3])
+    g21 = thetas[:, 4]
+    return np.column_stack([np.tanh(thetas[:, :2]), g11**2, g11 * g21, g21**2 + g22**2])
+
+
+def _bivariate_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    phi1, phi2, s11, s21, s22 = bivariate_natural(theta[None])[0]
+    transfer = 1 / (1 - np.outer(np.exp(-1j * omega), [phi1, phi2]))
+    signal = transfer[:, :, None] * np.array([[s11, s21], [s21, s22]]) * transfer[:, None, :].conj()
+    return signal + LOG_CHI2_VARIANCE * np.eye(2)
+
+# %% ../../nbs/whittle/spectra.ipynb #d4955dfb
+def _arfima_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    phi, moving_average, two_d = np.tanh(theta[:3])
+    arma = _gain(-moving_average, omega) / _gain(phi, omega)
+    return np.exp(theta[3]) * _gain(1.0, omega) ** (-two_d / 2) * arma + 1 + 2 * np.exp(-theta[4])
+
+
+def _arfima_natural(thetas: np.ndarray) -> np.ndarray:
+    bounded = np.tanh(thetas[:, :3]) * [1, 1, 0.5]
+    return np.column_stack([bounded, np.exp(thetas[:, 3] / 2), 2 + np.exp(thetas[:, 4])])
+
 # %% ../../nbs/whittle/spectra.ipynb #717092d3
 class Gaussian(NamedTuple):
     mean: np.ndarray
@@ -87,51 +135,6 @@ class Spectrum:
 
     def __repr__(self) -> str:
         return f"Spectrum({', '.join(self.names)})"
-
-# %% ../../nbs/whittle/spectra.ipynb #4079fec3
-LOG_CHI2_MEAN, LOG_CHI2_VARIANCE = -np.euler_gamma - np.log(2), np.pi**2 / 2
-
-
-def _gain(phi: float, omega: np.ndarray) -> np.ndarray:
-    # Written so that nothing cancels when phi is near 1 and omega near 0.
-    return (1 - phi) ** 2 + 4 * phi * np.sin(omega / 2) ** 2
-
-
-def _ar1_noise_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    return np.exp(theta[1]) / _gain(np.tanh(theta[0]), omega) + np.exp(theta[2])
-
-
-def _sv_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    return np.exp(theta[1]) / _gain(np.tanh(theta[0]), omega) + LOG_CHI2_VARIANCE
-
-
-def ar1_natural(thetas: np.ndarray) -> np.ndarray:
-    """The persistence and standard deviations, from the unconstrained scale."""
-    return np.column_stack([np.tanh(thetas[:, 0]), np.exp(thetas[:, 1:] / 2)])
-
-# %% ../../nbs/whittle/spectra.ipynb #f84bd53f
-def bivariate_natural(thetas: np.ndarray) -> np.ndarray:
-    """The persistences and the shocks' covariance, from the unconstrained scale."""
-    l11, l22, l21 = np.exp(thetas[:, 2]), np.exp(thetas[:, 3]), thetas[:, 4]
-    return np.column_stack([np.tanh(thetas[:, :2]), l11**2, l11 * l21, l21**2 + l22**2])
-
-
-def _bivariate_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    phi1, phi2, s11, s21, s22 = bivariate_natural(theta[None])[0]
-    transfer = 1 / (1 - np.outer(np.exp(-1j * omega), [phi1, phi2]))
-    signal = transfer[:, :, None] * np.array([[s11, s21], [s21, s22]]) * transfer[:, None, :].conj()
-    return signal + LOG_CHI2_VARIANCE * np.eye(2)
-
-# %% ../../nbs/whittle/spectra.ipynb #d4955dfb
-def _arfima_density(theta: np.ndarray, omega: np.ndarray) -> np.ndarray:
-    phi, moving_average, two_d = np.tanh(theta[:3])
-    arma = _gain(-moving_average, omega) / _gain(phi, omega)
-    return np.exp(theta[3]) * _gain(1.0, omega) ** (-two_d / 2) * arma + 1 + 2 * np.exp(-theta[4])
-
-
-def _arfima_natural(thetas: np.ndarray) -> np.ndarray:
-    bounded = np.tanh(thetas[:, :3]) * [1, 1, 0.5]
-    return np.column_stack([bounded, np.exp(thetas[:, 3] / 2), 2 + np.exp(thetas[:, 4])])
 
 # %% ../../nbs/whittle/spectra.ipynb #9c5322cd
 SPECTRA = {
