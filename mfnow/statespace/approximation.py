@@ -21,6 +21,16 @@ from .periodic import PeriodicModel
 __all__ = ['Approximation', 'closest_midas']
 
 # %% ../../nbs/statespace/approximation.ipynb #90bfeb52
+def _clocks(length: int, m: int | None) -> list[np.ndarray]:
+    """The lags or, given `m`, their whole periods and their further steps."""
+    lags = np.arange(length, dtype=float)
+    return [lags] if m is None else [lags // m, lags % m]
+
+
+def _basis(length: int, m: int | None) -> np.ndarray:
+    return np.column_stack([clock**power for clock in _clocks(length, m) for power in (1, 2)])
+
+# %% ../../nbs/statespace/approximation.ipynb #f60ea64d
 class _Scheme(NamedTuple):
     basis: np.ndarray  # (lags, parameters)
     starts: np.ndarray  # (shapes, parameters)
@@ -39,10 +49,8 @@ def _catalogue(last: int) -> list[tuple[float, float]]:
 @lru_cache(maxsize=32)
 def _scheme(length: int, m: int | None) -> _Scheme:
     """Regular weights on `length` lags or, given `m`, multiplicative ones."""
-    lags = np.arange(length, dtype=float)
-    clocks = [lags] if m is None else [lags // m, lags % m]
-    basis = np.column_stack([clock**power for clock in clocks for power in (1, 2)])
-    starts = np.array(list(product(*(_catalogue(int(clock.max())) for clock in clocks))))
+    basis = _basis(length, m)
+    starts = np.array(list(product(*(_catalogue(int(clock.max())) for clock in _clocks(length, m)))))
     starts = starts.reshape(len(starts), -1)
     return _Scheme(basis, starts, softmax(starts @ basis.T))
 
@@ -52,10 +60,15 @@ def schemes_for(name: str, w_y: np.ndarray, w_x: np.ndarray, m: int) -> list[_Sc
     check_choice("scheme", name, ("regular", "multiplicative"))
     return [_scheme(len(w_y), None), *(_scheme(len(w), None if name == "regular" else m) for w in w_x)]
 
-# %% ../../nbs/statespace/approximation.ipynb #5eee095b
+# %% ../../nbs/statespace/approximation.ipynb #16ffa623
 class Term(NamedTuple):
     scheme: _Scheme
     R: np.ndarray
+
+
+def _curve(scheme: _Scheme, parameters: np.ndarray) -> np.ndarray:
+    """The weights, from beta followed by theta."""
+    return parameters[0] * softmax(scheme.basis @ parameters[1:])
 
 
 def _polish(terms: Sequence[Term], b: np.ndarray, start: list[np.ndarray]) -> tuple[float, list[np.ndarray]]:
@@ -71,8 +84,10 @@ def _polish(terms: Sequence[Term], b: np.ndarray, start: list[np.ndarray]) -> tu
     def jacobian(x: np.ndarray) -> np.ndarray:
         columns = []
         for (scheme, R), part in zip(terms, parts):
-            a = softmax(scheme.basis @ x[part][1:])
-            columns += [R @ a, (R * (x[part][0] * a)) @ (scheme.basis - a @ scheme.basis)]
+            B = scheme.basis
+            beta = x[part][0]
+            g = softmax(B @ x[part][1:])
+            columns += [R @ g, (R * (beta * g)) @ (B - g @ B)]
         return np.vstack([np.column_stack(columns), ridge])
 
     x, _, info, *_ = leastsq(
@@ -80,15 +95,11 @@ def _polish(terms: Sequence[Term], b: np.ndarray, start: list[np.ndarray]) -> tu
     )
     return float(info["fvec"] @ info["fvec"]), [x[part] for part in parts]
 
-
-def _curve(scheme: _Scheme, parameters: np.ndarray) -> np.ndarray:
-    return parameters[0] * softmax(scheme.basis @ parameters[1:])
-
-# %% ../../nbs/statespace/approximation.ipynb #b9889d60
+# %% ../../nbs/statespace/approximation.ipynb #c9a7b131
 def _best_starts(term: Term, left: np.ndarray) -> list[np.ndarray]:
-    z = term.scheme.shapes @ term.R.T
-    lengths = np.linalg.norm(z, axis=1)
-    reach = z @ left / lengths
+    regressors = term.scheme.shapes @ term.R.T
+    lengths = np.linalg.norm(regressors, axis=1)
+    reach = regressors @ left / lengths
     return [np.r_[reach[i] / lengths[i], term.scheme.starts[i]] for i in (reach.argmax(), reach.argmin())]
 
 
@@ -96,7 +107,8 @@ def closest_fit(terms: Sequence[Term], b: np.ndarray) -> list[np.ndarray]:
     """The MIDAS weights of each term that together come closest to `b`."""
     size = np.linalg.norm(b) or 1.0
     b = b / size
-    loss, best = float(b @ b), [np.zeros(1 + term.scheme.basis.shape[1]) for term in terms]
+    loss = float(b @ b)
+    best = [np.zeros(1 + term.scheme.basis.shape[1]) for term in terms]
     for _ in range(5 if len(terms) > 1 else 1):
         before = loss
         for i, term in enumerate(terms):
@@ -107,7 +119,7 @@ def closest_fit(terms: Sequence[Term], b: np.ndarray) -> list[np.ndarray]:
             break
     return [size * _curve(term.scheme, x) for term, x in zip(terms, best)]
 
-# %% ../../nbs/statespace/approximation.ipynb #75d8f593
+# %% ../../nbs/statespace/approximation.ipynb #ef18c0bf
 class Approximation(NamedTuple):
     """MIDAS weights that imitate a Kalman filter.
 
@@ -160,7 +172,8 @@ def closest_midas(model: PeriodicModel, horizon: int, n_lags: int, scheme: str =
     True
     """
     w_y, w_x = model.weights(horizon, n_lags)
-    exact, schemes = [w_y, *w_x], schemes_for(scheme, w_y, w_x, model.system.m)
+    exact = [w_y, *w_x]
+    schemes = schemes_for(scheme, w_y, w_x, model.system.m)
     fitted = [closest_fit([Term(each, np.eye(len(w)))], w)[0] for each, w in zip(schemes, exact)]
     distance = sum(((w - v) ** 2).sum() for w, v in zip(exact, fitted))
     return Approximation(float(distance), fitted[0], np.array(fitted[1:]))

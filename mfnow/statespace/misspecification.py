@@ -19,35 +19,38 @@ from .periodic import PeriodicModel, System, filter_weights, joint_covariance
 # %% auto #0
 __all__ = ['PredictionErrors', 'prediction_errors']
 
-# %% ../../nbs/statespace/misspecification.ipynb #13486ec8
-def _one_factor(x: np.ndarray, m: int) -> System:
+# %% ../../nbs/statespace/misspecification.ipynb #cd0a67b6
+def _one_factor(theta: np.ndarray, m: int) -> System:
     """From the two persistences, the loadings, and the indicators' log variances, all unconstrained."""
-    n = (len(x) - 1) // 2
-    rho, d = 0.9999 * np.tanh(x[:2])
-    variances = np.exp(12 * np.tanh(x[2 + n :] / 12))
-    Z = np.column_stack([1e3 * np.tanh(x[2 : 2 + n] / 1e3), np.eye(n)])
-    return System(np.diag([rho] + [d] * n), np.diag([1.0, 1.0, *variances]), Z, m)
+    series = (len(theta) - 1) // 2
+    rho, d = 0.9999 * np.tanh(theta[:2])
+    loadings = 1e3 * np.tanh(theta[2 : 2 + series] / 1e3)
+    variances = np.exp(12 * np.tanh(theta[2 + series :] / 12))
+    G = np.diag([rho] + [d] * series)
+    Q = np.diag([1.0, 1.0, *variances])
+    Z = np.column_stack([loadings, np.eye(series)])
+    return System(G, Q, Z, m)
 
 
 def _best_filter(R: np.ndarray, b: np.ndarray, signs: np.ndarray, m: int, horizon: int, n_lags: int) -> float:
     """The least that a one-factor filter adds to the floor. `signs` are those of the starting loadings."""
 
-    def residuals(x: np.ndarray) -> np.ndarray:
-        w_y, w_x = filter_weights(_one_factor(x, m), horizon, n_lags)
-        return np.concatenate([R @ np.concatenate([w_y, *w_x]) - b, 1e-7 * x])
+    def residuals(theta: np.ndarray) -> np.ndarray:
+        w_y, w_x = filter_weights(_one_factor(theta, m), horizon, n_lags)
+        return np.concatenate([R @ np.concatenate([w_y, *w_x]) - b, 1e-7 * theta])  # with a tiny ridge
 
-    def loss(x: np.ndarray) -> float:
-        return float((residuals(x)[: len(b)] ** 2).sum())
+    def excess(theta: np.ndarray) -> float:
+        return float((residuals(theta)[: len(b)] ** 2).sum())
 
     roots = np.arctanh([-0.9, -0.5, 0.1, 0.6, 0.95])
     grid = [np.r_[rho, d, signs, np.zeros(len(signs) - 1)] for rho, d in product(roots, roots - 0.05)]
     searches = (
         leastsq(residuals, x, full_output=True, ftol=1e-4, maxfev=40 * len(x), diag=np.ones(len(x)), factor=1)
-        for x in sorted(grid, key=loss)[:3]
+        for x in sorted(grid, key=excess)[:3]
     )
-    return min(loss(search[0]) for search in searches)
+    return min(excess(search[0]) for search in searches)
 
-# %% ../../nbs/statespace/misspecification.ipynb #910f958d
+# %% ../../nbs/statespace/misspecification.ipynb #9a96b764
 class PredictionErrors(NamedTuple):
     """Forecast error variances under the true model: the floor, and the best of each wrong family.
 
@@ -76,7 +79,7 @@ class PredictionErrors(NamedTuple):
         """The filter's variance over that of MIDAS: below one, the filter wins."""
         return self.kalman / self.midas
 
-# %% ../../nbs/statespace/misspecification.ipynb #cd0a67b6
+# %% ../../nbs/statespace/misspecification.ipynb #75c3a431
 def prediction_errors(
     truth: PeriodicModel, horizon: int, n_lags: int, scheme: str = "regular"
 ) -> PredictionErrors:

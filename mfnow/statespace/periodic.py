@@ -25,45 +25,55 @@ class System(NamedTuple):
     Z: np.ndarray
     m: int
 
+# %% ../../nbs/statespace/periodic.ipynb #b798736f
+def _unroll(system: System, gains: np.ndarray, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """The weights on the target and on the indicators, from the gains of one period."""
+    G, _, Z, m = system
+    c = Z[0] @ np.linalg.matrix_power(G, m * horizon)
+    w = np.empty((m * n_lags + 1, len(Z)))
+    for k in range(len(w)):
+        w[k] = c @ gains[-1 - k % m]
+        c = (c - w[k] @ Z) @ G
+    return w[::m, 0], w[:, 1:].T
 
-def _stack(
-    loadings: np.ndarray,
-    factor_ar: np.ndarray,
-    factor_cov: np.ndarray,
-    error_ar: np.ndarray,
-    error_var: np.ndarray,
-    m: int,
-) -> System:
-    n, r = loadings.shape
-    lags = np.hstack(list(factor_ar)), np.hstack([np.diag(lag) for lag in error_ar.T])
-    G = block_diag(*(companion(each, each.shape[1]) for each in lags))
-    errors = len(factor_ar) * r + np.arange(n)
-    Q, Z = np.zeros_like(G), np.zeros((n, len(G)))
-    Q[:r, :r], Q[errors, errors] = factor_cov, error_var
-    Z[:, :r], Z[np.arange(n), errors] = loadings, 1.0
-    return System(G, Q, Z, m)
+# %% ../../nbs/statespace/periodic.ipynb #9c2907f5
+def joint_covariance(system: System, horizon: int, n_lags: int) -> np.ndarray:
+    """Of the target `horizon` periods ahead, its lags, and then each indicator's lags."""
+    G, Q, Z, m = system
+    carried = [solve_discrete_lyapunov(G, Q) @ Z.T]
+    for _ in range(m * (horizon + n_lags)):
+        carried.append(G @ carried[-1])
+    autocovariances = Z @ np.array(carried)
+    fast = np.arange(m * n_lags + 1)
+    lags = np.r_[-m * horizon, fast[::m], np.tile(fast, len(Z) - 1)]
+    series = np.r_[np.zeros(n_lags + 2, int), np.repeat(np.arange(1, len(Z)), len(fast))]
+    ahead = lags - lags[:, None]  # how far the row's variable leads the column's
+    one_sided = autocovariances[np.abs(ahead), series[:, None], series]
+    return np.where(ahead >= 0, one_sided, one_sided.T)
 
-# %% ../../nbs/statespace/periodic.ipynb #ca0f4841
+# %% ../../nbs/statespace/periodic.ipynb #b6810340
 class _Stretch(NamedTuple):
     A: np.ndarray
     C: np.ndarray
-    J: np.ndarray
+    H: np.ndarray
 
 
 def _step(G: np.ndarray, Q: np.ndarray, Z: np.ndarray) -> _Stretch:
     precision = Z.T @ np.linalg.solve(Z @ Q @ Z.T, Z)
     unexplained = np.eye(len(G)) - Q @ precision
-    return _Stretch(unexplained @ G, unexplained @ Q, G.T @ precision @ G)
+    return _Stretch(A=unexplained @ G, C=unexplained @ Q, H=G.T @ precision @ G)
 
 
 def _join(first: _Stretch, then: _Stretch) -> _Stretch:
-    M = np.linalg.inv(np.eye(len(first.A)) + first.C @ then.J)
+    M = np.linalg.inv(np.eye(len(first.A)) + first.C @ then.H)
     carried = then.A @ M
     return _Stretch(
-        carried @ first.A, then.C + carried @ first.C @ then.A.T, first.J + (M @ first.A).T @ then.J @ first.A
+        A=carried @ first.A,
+        C=then.C + carried @ first.C @ then.A.T,
+        H=first.H + (M @ first.A).T @ then.H @ first.A,  # H M is symmetric, so it equals M' H
     )
 
-
+# %% ../../nbs/statespace/periodic.ipynb #a833441f
 class SteadyState(NamedTuple):
     """The filter's cycle, from a period's first step to its last.
 
@@ -86,7 +96,7 @@ class SteadyState(NamedTuple):
     variances: np.ndarray
     gains: np.ndarray
 
-
+# %% ../../nbs/statespace/periodic.ipynb #a7e46229
 def _steady_state(system: System) -> SteadyState:
     G, Q, Z, m = system
     stretch = reduce(_join, [_step(G, Q, Z[1:])] * (m - 1) + [_step(G, Q, Z)])
@@ -94,41 +104,41 @@ def _steady_state(system: System) -> SteadyState:
         if np.abs(stretch.A).max() < 1e-12:
             break
         stretch = _join(stretch, stretch)
-    cycle, V = SteadyState(np.empty((m, *G.shape)), np.zeros((m, *Z.T.shape))), stretch.C
-    for j in range(m):
-        seen = slice(0 if j == m - 1 else 1, None)
-        P = cycle.variances[j] = Q + G @ V @ G.T
+    cycle = SteadyState(variances=np.empty((m, *G.shape)), gains=np.zeros((m, *Z.T.shape)))
+    V = stretch.C
+    for s in range(m):
+        seen = slice(0 if s == m - 1 else 1, None)
+        P = cycle.variances[s] = Q + G @ V @ G.T
         ZP = Z[seen] @ P
-        K = cycle.gains[j, :, seen] = np.linalg.solve(ZP @ Z[seen].T, ZP).T
+        K = cycle.gains[s, :, seen] = np.linalg.solve(ZP @ Z[seen].T, ZP).T
         V = P - K @ ZP
     return cycle
 
-# %% ../../nbs/statespace/periodic.ipynb #b798736f
+
 def filter_weights(system: System, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
     """The steady-state filter's weights on the lags of the target and of the indicators."""
-    G, _, Z, m = system
-    gains = _steady_state(system).gains
-    c = Z[0] @ np.linalg.matrix_power(G, m * horizon)
-    weights = np.empty((m * n_lags + 1, len(Z)))
-    for lag in range(len(weights)):
-        weights[lag] = c @ gains[-1 - lag % m]
-        c = (c - weights[lag] @ Z) @ G
-    return weights[::m, 0], weights[:, 1:].T
+    return _unroll(system, _steady_state(system).gains, horizon, n_lags)
 
-# %% ../../nbs/statespace/periodic.ipynb #9c2907f5
-def joint_covariance(system: System, horizon: int, n_lags: int) -> np.ndarray:
-    """Of the target `horizon` periods ahead, its lags, and then each indicator's lags."""
-    G, Q, Z, m = system
-    carried = [solve_discrete_lyapunov(G, Q) @ Z.T]
-    for _ in range(m * (horizon + n_lags)):
-        carried.append(G @ carried[-1])
-    autocovariances = Z @ np.array(carried)
-    fast = np.arange(m * n_lags + 1)
-    lags = np.r_[-m * horizon, fast[::m], np.tile(fast, len(Z) - 1)]
-    series = np.r_[np.zeros(n_lags + 2, int), np.repeat(np.arange(1, len(Z)), len(fast))]
-    ahead = lags - lags[:, None]  # how far the row's variable leads the column's
-    one_sided = autocovariances[np.abs(ahead), series[:, None], series]
-    return np.where(ahead >= 0, one_sided, one_sided.T)
+# %% ../../nbs/statespace/periodic.ipynb #1067141c
+def _stack(
+    loadings: np.ndarray,
+    factor_ar: np.ndarray,
+    factor_cov: np.ndarray,
+    error_ar: np.ndarray,
+    error_var: np.ndarray,
+    m: int,
+) -> System:
+    n, r = loadings.shape
+    lags = np.hstack(list(factor_ar)), np.hstack([np.diag(lag) for lag in error_ar.T])
+    G = block_diag(*(companion(each, each.shape[1]) for each in lags))
+    errors = len(factor_ar) * r + np.arange(n)
+    Q = np.zeros_like(G)
+    Q[:r, :r] = factor_cov
+    Q[errors, errors] = error_var
+    Z = np.zeros((n, len(G)))
+    Z[:, :r] = loadings
+    Z[np.arange(n), errors] = 1.0
+    return System(G, Q, Z, m)
 
 # %% ../../nbs/statespace/periodic.ipynb #b9d6f3ec
 def _numbers(name: str, value: ArrayLike) -> np.ndarray:
@@ -282,7 +292,7 @@ class PeriodicModel:
         n, states = self.system.Z.shape
         return f"<PeriodicModel: {n} series, {states} states, m={self.system.m}>"
 
-# %% ../../nbs/statespace/periodic.ipynb #4f52e7ed
+# %% ../../nbs/statespace/periodic.ipynb #acd94c0d
 def kalman_weights(rho: float, d: float, m: int, horizon: int, n_lags: int) -> tuple[np.ndarray, np.ndarray]:
     """The forecast weights of the one-factor filter with one indicator.
 
