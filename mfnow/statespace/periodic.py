@@ -70,7 +70,7 @@ def _join(first: _Stretch, then: _Stretch) -> _Stretch:
     return _Stretch(
         A=carried @ first.A,
         C=then.C + carried @ first.C @ then.A.T,
-        H=first.H + (M @ first.A).T @ then.H @ first.A,  # H M is symmetric, so it equals M' H
+        H=first.H + (M @ first.A).T @ then.H @ first.A,  # H M = M' H
     )
 
 # %% ../../nbs/statespace/periodic.ipynb #a833441f
