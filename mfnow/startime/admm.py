@@ -20,27 +20,29 @@ from .tree import Tree, checked_arrays, checked_penalty, matching_forest, path_m
 __all__ = ['ADMMResult', 'admm']
 
 # %% ../../nbs/startime/admm.ipynb #7385b929
+def _soft_threshold(z: np.ndarray, amount: float) -> np.ndarray:
+    return np.sign(z) * np.maximum(abs(z) - amount, 0.0)
+
+# %% ../../nbs/startime/admm.ipynb #a748dc2d
 def _ridge_step(X: np.ndarray, y: np.ndarray, rho: float) -> Callable[[np.ndarray], np.ndarray]:
-    _, s, Vt = np.linalg.svd(X / np.sqrt(len(y)), full_matrices=False)
-    shrinkage, pull = s**2 / (s**2 + rho), y @ X / (len(y) * rho)
-    return lambda v: pull + v - (shrinkage * (Vt @ (pull + v))) @ Vt
+    _, singular_values, Vt = np.linalg.svd(X / np.sqrt(len(y)), full_matrices=False)
+    nu = singular_values**2
+    shrinkage = nu / (nu + rho)
+    pull = y @ X / (len(y) * rho)
+    return lambda z: pull + z - (shrinkage * (Vt @ (pull + z))) @ Vt
 
-
-def _soft_threshold(values: np.ndarray, amount: float) -> np.ndarray:
-    return np.sign(values) * np.maximum(abs(values) - amount, 0.0)
-
-
+# %% ../../nbs/startime/admm.ipynb #188e1761
 def _projection(A: sparse.csr_array) -> Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]:
     transposed = A.T.tocsr()
     solve_system = factorized(sparse.csc_matrix(sparse.identity(A.shape[1]) + transposed @ A))
 
-    def project(beta: np.ndarray, gamma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        nearest = solve_system(transposed @ beta + gamma)
-        return A @ nearest, nearest
+    def project(z_beta: np.ndarray, z_gamma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        gamma = solve_system(transposed @ z_beta + z_gamma)
+        return A @ gamma, gamma
 
     return project
 
-# %% ../../nbs/startime/admm.ipynb #a748dc2d
+# %% ../../nbs/startime/admm.ipynb #b37ccd29
 class ADMMResult(NamedTuple):
     """The consensus, which has no exact zeros, and the soft-thresholded copies, which do.
 
@@ -75,7 +77,40 @@ class ADMMResult(NamedTuple):
     iterations: int
     converged: bool
 
-# %% ../../nbs/startime/admm.ipynb #188e1761
+# %% ../../nbs/startime/admm.ipynb #33042267
+def _iterate(
+    X: np.ndarray,
+    y: np.ndarray,
+    A: sparse.csr_array,
+    lambda1: float,
+    lambda2: float,
+    rho: float,
+    tol: float,
+    max_iter: int,
+) -> ADMMResult:
+    ridge_step = _ridge_step(X, y, rho)
+    project = _projection(A)
+    beta = np.zeros(A.shape[0])  # the consensus
+    gamma = np.zeros(A.shape[1])
+    betas, d_beta = np.zeros((2, 3, len(beta)))  # the copies, and their multipliers
+    gammas, d_gamma = np.zeros((2, 2, len(gamma)))
+    iterations = 0
+    converged = False
+    while not converged and iterations < max_iter:
+        betas[0] = ridge_step(beta - d_beta[0])
+        betas[1] = _soft_threshold(beta - d_beta[1], lambda2 / rho)
+        gammas[0] = _soft_threshold(gamma - d_gamma[0], lambda1 / rho)
+        betas[2], gammas[1] = project(beta - d_beta[2], gamma - d_gamma[1])
+        previous = beta
+        beta = betas.sum(axis=0) / 3
+        gamma = gammas.sum(axis=0) / 2
+        d_beta += betas - beta
+        d_gamma += gammas - gamma
+        iterations += 1
+        converged = bool(abs(beta - previous).max() < tol)
+    return ADMMResult(beta, gamma, betas[1], gammas[0], iterations, converged)
+
+# %% ../../nbs/startime/admm.ipynb #de44ac81
 def admm(
     X: ArrayLike,
     y: ArrayLike,
@@ -127,19 +162,7 @@ def admm(
     if not 0 < rho < np.inf:
         raise DataError(f"rho must be positive and finite, not {rho!r}.")
     A = path_matrix(matching_forest(trees, X.shape[1]))
-    ridge_step, project = _ridge_step(X, y, rho), _projection(A)
-    beta, gamma = np.zeros(A.shape[0]), np.zeros(A.shape[1])
-    betas, beta_duals = np.zeros((2, 3, len(beta)))
-    gammas, gamma_duals = np.zeros((2, 2, len(gamma)))
-    iterations, converged = 0, False
-    while not converged and iterations < max_iter:
-        betas[0] = ridge_step(beta - beta_duals[0])
-        betas[1] = _soft_threshold(beta - beta_duals[1], lambda2 / rho)
-        gammas[0] = _soft_threshold(gamma - gamma_duals[0], lambda1 / rho)
-        betas[2], gammas[1] = project(beta - beta_duals[2], gamma - gamma_duals[1])
-        previous, beta, gamma = beta, betas.sum(axis=0) / 3, gammas.sum(axis=0) / 2
-        beta_duals += betas - beta
-        gamma_duals += gammas - gamma
-        iterations, converged = iterations + 1, bool(abs(beta - previous).max() < tol)
-    warn_unless(converged, f"ADMM did not converge in {max_iter} iterations. Allow more, or use solve.")
-    return ADMMResult(beta, gamma, betas[1], gammas[0], iterations, converged)
+    result = _iterate(X, y, A, lambda1, lambda2, rho, tol, max_iter)
+    message = f"ADMM did not converge in {max_iter} iterations. Allow more, or use solve."
+    warn_unless(result.converged, message)
+    return result

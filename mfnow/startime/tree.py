@@ -24,7 +24,7 @@ from ..core.linalg import check_finite, float_array
 # %% auto #0
 __all__ = ['Tree', 'path_matrix']
 
-# %% ../../nbs/startime/tree.ipynb #6b05b9a6
+# %% ../../nbs/startime/tree.ipynb #00b4a959
 _Level = int | Sequence[int]
 
 
@@ -53,7 +53,7 @@ def _levels(n_lags: int, groups: Sequence[_Level]) -> list[tuple[int, ...]]:
         raise DataError(f"The tree ends in {count} nodes, not in one root. Add a last group of {count}.")
     return levels
 
-# %% ../../nbs/startime/tree.ipynb #00b4a959
+# %% ../../nbs/startime/tree.ipynb #5f5fc51f
 def nested_groups(n_lags: int, sizes: Sequence[int]) -> tuple[_Level, ...]:
     """The levels that gather the lags by each of `sizes` in turn."""
     groups: list[_Level] = []
@@ -66,7 +66,7 @@ def nested_groups(n_lags: int, sizes: Sequence[int]) -> tuple[_Level, ...]:
             count = full + 1
     return tuple(groups)
 
-# %% ../../nbs/startime/tree.ipynb #5f5fc51f
+# %% ../../nbs/startime/tree.ipynb #ad165ec6
 @dataclass(frozen=True)
 class Tree:
     """A hierarchy over `n_lags` lags: `Tree(20, (5, 4))` is 20 days, 4 weeks and one month.
@@ -138,7 +138,7 @@ class Tree:
         """
         return _plot_tree(self, gamma, house_axes(ax, (6.5, 2.2)))
 
-# %% ../../nbs/startime/tree.ipynb #b762687e
+# %% ../../nbs/startime/tree.ipynb #f4a3719b
 def _as_forest(trees: Tree | Sequence[Tree]) -> tuple[Tree, ...]:
     forest = tuple(trees) if isinstance(trees, Sequence) else (trees,)
     if not forest or not all(isinstance(tree, Tree) for tree in forest):
@@ -161,7 +161,7 @@ def forest_parents(forest: tuple[Tree, ...]) -> np.ndarray:
                 next_node += 1
     return np.array(parents, dtype=np.int64)
 
-# %% ../../nbs/startime/tree.ipynb #e9dcf50d
+# %% ../../nbs/startime/tree.ipynb #de69a191
 def path_matrix(trees: Tree | Sequence[Tree]) -> sparse.csr_array:
     """The matrix A of beta = A gamma.
 
@@ -193,7 +193,7 @@ def path_matrix(trees: Tree | Sequence[Tree]) -> sparse.csr_array:
     rows, columns = np.hstack(ones)
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n_lags, len(parents)))
 
-# %% ../../nbs/startime/tree.ipynb #2f944439
+# %% ../../nbs/startime/tree.ipynb #97bf873c
 def _plot_tree(tree: Tree, gamma: ArrayLike | None, ax: Axes) -> Axes:
     A, parents = path_matrix(tree), forest_parents((tree,))
     used = np.ones(len(parents), bool) if gamma is None else np.asarray(gamma) != 0
@@ -210,7 +210,7 @@ def _plot_tree(tree: Tree, gamma: ArrayLike | None, ax: Axes) -> Axes:
     ax.spines["left"].set_visible(False)
     return ax
 
-
+# %% ../../nbs/startime/tree.ipynb #e9dcf50d
 def checked_arrays(X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """A regression's data as finite arrays of matching shapes."""
     columns = float_array("X", X)

@@ -47,6 +47,23 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['Tuned', 'Grid', 'tune', 'Standardized', 'standardize']
 
+# %% ../../nbs/startime/tuning.ipynb #f643d1ab
+def size_cap(T: int, max_share: float) -> int:
+    """The most distinct non-zero coefficients that a fit to `T` rows may have."""
+    check_share(max_share)
+    return max(min(int(max_share * T + 1e-9), T - 2), 0)
+
+
+def bic_of(mean_square: np.ndarray, sizes: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """BIC per row, for each mean squared residual and model size."""
+    floor = 1e-12 * (y @ y) / len(y) or 1e-300  # exact fits differ by size, not by rounding error
+    return np.log(np.maximum(mean_square, floor)) + sizes * (np.log(len(y)) / len(y))
+
+# %% ../../nbs/startime/tuning.ipynb #6b603e25
+def check_share(max_share: float) -> None:
+    """Refuse a `max_share` that is not above 0 and at most 1."""
+    check_number("max_share", max_share, "above 0 and at most 1", lambda share: 0 < share <= 1)
+
 # %% ../../nbs/startime/tuning.ipynb #7e4fcf1f
 _int64: Any = np.int64  # numba would compile a callee once more for a literal
 
@@ -192,24 +209,7 @@ class Grid(NamedTuple):
         """
         return _plot_grid(self, post, house_axes(ax, (5.5, 3.8)))
 
-# %% ../../nbs/startime/tuning.ipynb #53982404
-def check_share(max_share: float) -> None:
-    """Refuse a `max_share` that is not above 0 and at most 1."""
-    check_number("max_share", max_share, "above 0 and at most 1", lambda share: 0 < share <= 1)
-
-
-def size_cap(n: int, max_share: float) -> int:
-    """The most distinct non-zero coefficients that a fit to `n` rows may have."""
-    check_share(max_share)
-    return max(min(int(max_share * n + 1e-9), n - 2), 0)
-
-
-def bic_of(mean_square: np.ndarray, sizes: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """BIC per row, for each mean squared residual and model size."""
-    floor = 1e-12 * (y @ y) / len(y) or 1e-300  # exact fits differ by size, not by rounding error
-    return np.log(np.maximum(mean_square, floor)) + sizes * (np.log(len(y)) / len(y))
-
-
+# %% ../../nbs/startime/tuning.ipynb #130416c0
 def _search(
     problem: TreeProblem, y: np.ndarray, lambdas1: np.ndarray, lambdas2: np.ndarray, cap: int
 ) -> Grid:
@@ -226,11 +226,11 @@ def _search(
 _STEPS = np.linspace(0, 1, 10)
 _node_sums = lru_cache(maxsize=64)(lambda forest: path_matrix(forest).T)
 
-# %% ../../nbs/startime/tuning.ipynb #85fb2476
+
 def _refined(values: np.ndarray, last: int) -> np.ndarray:
     return values[0] * (values[max(last, 1)] / values[0]) ** _STEPS if values[0] else values
 
-# %% ../../nbs/startime/tuning.ipynb #03c65f45
+# %% ../../nbs/startime/tuning.ipynb #c50df512
 def tune(
     X: ArrayLike,
     y: ArrayLike,
@@ -313,7 +313,7 @@ def _plot_grid(grid: Grid, post: bool, ax: Axes) -> Axes:
     ax.figure.colorbar(image, label="BIC")
     return ax
 
-# %% ../../nbs/startime/tuning.ipynb #2260f6b4
+# %% ../../nbs/startime/tuning.ipynb #3b865e87
 class Standardized(NamedTuple):
     """Centred and scaled data, and what is needed to undo that.
 
@@ -360,7 +360,7 @@ class Standardized(NamedTuple):
         coefs = beta * self.units
         return float(self.y_mean - self.x_mean @ coefs), coefs
 
-# %% ../../nbs/startime/tuning.ipynb #3b865e87
+# %% ../../nbs/startime/tuning.ipynb #7f0ee257
 def standardize(X: ArrayLike, y: ArrayLike, trees: Tree | Sequence[Tree] | None = None) -> Standardized:
     """Scale `y` and each column of `X` to mean 0 and variance 1, or each series if `trees` are given.
 
