@@ -2905,6 +2905,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'mfnow.model.updating.reestimated': ('model/updating.html#reestimated', 'mfnow/model/updating.py'),
                                       'mfnow.model.updating.stale_notes': ('model/updating.html#stale_notes', 'mfnow/model/updating.py')},
             'mfnow.startime.admm': { 'mfnow.startime.admm.ADMMResult': ('startime/admm.html#admmresult', 'mfnow/startime/admm.py'),
+                                     'mfnow.startime.admm._iterate': ('startime/admm.html#_iterate', 'mfnow/startime/admm.py'),
                                      'mfnow.startime.admm._projection': ('startime/admm.html#_projection', 'mfnow/startime/admm.py'),
                                      'mfnow.startime.admm._ridge_step': ('startime/admm.html#_ridge_step', 'mfnow/startime/admm.py'),
                                      'mfnow.startime.admm._soft_threshold': ( 'startime/admm.html#_soft_threshold',
