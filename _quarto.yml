@@ -12,7 +12,7 @@ format:
     theme: default  # the others fetch fonts from the web
     css: site/site.css
     toc: true
-    code-overflow: wrap
+    tbl-colwidths: false  # the browser fits columns to their text
     grid:
       sidebar-width: 300px
       body-width: 900px  # for 110 columns of code
