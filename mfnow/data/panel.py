@@ -17,7 +17,7 @@ from ..core.calendar import day_number, day_to_timestamp, last_complete, positio
 from ..core.errors import DataError, DataWarning, check_choice
 from ..core.frequencies import period_label
 from ..core.notes import listed
-from ..core.plotting import BLUE, axes_grid, inert_text
+from ..core.plotting import BLUE, axes_grid, date_ticks, inert_text
 from ..core.summary import Described, Summary
 from .delays import dated_by_download
 from .panel_date import dated_ahead, newest_release
@@ -74,7 +74,9 @@ def _plot(panel: Panel) -> Axes:
         series = panel[name]
         ax.plot(series.index.end_time, series.to_numpy(), color=BLUE, linewidth=0.8)
         ax.set_title(inert_text(name), fontsize="medium", loc="left")
+        date_ticks(ax)
         ax.tick_params(labelsize="x-small")
+        ax.xaxis.get_offset_text().set_fontsize("x-small")
     return axes[0]
 
 # %% ../../nbs/data/panel.ipynb #ed6866bb
