@@ -5,7 +5,8 @@
 # %% ../../nbs/statespace/mle.ipynb #e53a434f
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,6 +87,30 @@ def polish(problem: FactorProblem, warm: FactorEstimate, tol: float, max_iter: i
     return rest._replace(trace=np.r_[trace, rest.trace[1:]])
 
 # %% ../../nbs/statespace/mle.ipynb #8a815c3b
+_MILD = 0.3
+_PERSISTENCES = [(0.9, 0.0), (_MILD, 0.9), (-0.8, 0.0), (_MILD, -0.7)]  # first factor, own errors
+_SPARSE_RHOS = [-0.7, 0.7]
+
+
+def _rival_starts(
+    x: np.ndarray, weights: Sequence[ArrayLike] | None, usual: FactorParams, floor: np.ndarray
+) -> Iterator[FactorParams]:
+    counts = (~np.isnan(x)).sum(axis=0)
+    sparse = counts < counts.max() / 2
+    sparse[counts.argmin()] = True
+    half = np.nanvar(x, axis=0) / 2
+    if weights is not None:
+        half /= [np.square(each).sum() for each in weights]
+    loadings = usual.loadings / 2
+    loadings[:, 0] = np.copysign(np.sqrt(half), loadings[:, 0])
+    for (first, own), sparse_rho in product(_PERSISTENCES, _SPARSE_RHOS):
+        roots = np.r_[first, np.full(len(usual.transition) - 1, _MILD)]
+        transition = roots[:, None] * np.eye(*usual.transition.shape)
+        rho = np.where(sparse, sparse_rho, own)
+        variance = np.maximum(half * (1 - rho**2), floor)
+        yield FactorParams(loadings, transition, np.diag(1 - roots**2), rho, variance)
+
+# %% ../../nbs/statespace/mle.ipynb #775d2c53
 def fit_mle(
     x: ArrayLike,
     weights: Sequence[ArrayLike] | None = None,
@@ -98,6 +123,9 @@ def fit_mle(
     blocks: Sequence[Sequence[int]] = (),
 ) -> FactorEstimate:
     """Estimate a dynamic factor model by a few EM steps, then a quasi-Newton search.
+
+    The likelihood can have several peaks. This tries nine starts, climbs from two of them to the top, and
+    keeps the higher peak, which need not be the highest of all.
 
     Parameters
     ----------
@@ -112,7 +140,7 @@ def fit_mle(
     tol : float
         It stops when the gradient per observation is below this, or nothing more is gained.
     max_iter : int
-        The most steps to take.
+        The most steps to take from any one start.
     min_variance : float
         A floor for the own shocks of the series that are not aggregated.
     blocks : Sequence[Sequence[int]]
@@ -134,4 +162,9 @@ def fit_mle(
     """
     problem, start = prepare_problem(x, weights, factors, order, min_variance, blocks)
     estimate = polish(problem, climb_likelihood(problem, start, 1e-4, min(max_iter, 12)), tol, max_iter)
+    rivals = _rival_starts(np.asarray(x, dtype=float), weights, start, problem.floor)
+    heats = [climb_likelihood(problem, each, 1e-4, min(max_iter, 6)) for each in rivals]
+    rival = polish(problem, max(heats, key=lambda heat: heat.loglik), tol, max_iter)
+    if rival.loglik > estimate.loglik + 0.01:  # any less is the same peak, reached by another path
+        estimate = rival
     return estimate._replace(params=normalise_factors(estimate.params, problem.pattern))
