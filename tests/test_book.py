@@ -12,8 +12,11 @@ import nbformat
 import pytest
 import yaml
 from docs import broken_links
+from execnb.nbio import read_nb
+from nbdev.processors import FilterDefaults
 
 import mfnow
+from mfnow._pages import PageLayout
 
 ROOT = Path(__file__).parents[1]
 NBS = ROOT / "nbs"
@@ -64,6 +67,18 @@ def test_a_chapter_has_exercises_whose_solutions_check_something(page):
         else:
             kinds += "E" if re.match(r"(## Exercises\s+)?\*\*Exercise \d\.\*\*", cell.source) else "-"
     assert re.fullmatch(r"[^ES]*(Ec*Sc+){2,3}[^ES]*", kinds), kinds
+
+
+def test_the_settings_give_a_page_with_its_code_shown_and_its_solutions_folded(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert PageLayout in FilterDefaults().procs()
+    notebook = read_nb(NBS / "bayes" / "cavi.ipynb")
+    FilterDefaults()(notebook)
+    sources = [cell.source for cell in notebook.cells]
+    folded = {source for source in sources if source.startswith("#| code-fold")}
+    assert any("def plain_cavi" in source for source in set(sources) - folded)
+    assert any("def fit_cavi" in source for source in folded)
+    assert sum(source.startswith("::: {.callout") for source in sources) == sources.count(":::") == 3
 
 
 def test_the_book_and_the_tutorials_have_no_cell_that_tests_skip():
