@@ -30,8 +30,8 @@ docs: has-quarto $(VENV)/.has-dev
 
 # nbdev would fetch a missing Quarto itself, with sudo.
 has-quarto:
-	@command -v quarto >/dev/null || { \
-	  echo "The docs need Quarto on PATH. Install it from https://quarto.org/docs/get-started/, or from conda-forge:"; \
+	@quarto --version >/dev/null 2>&1 || { \
+	  echo "The docs need a working Quarto on PATH. Install it from https://quarto.org/docs/get-started/, or from conda-forge:"; \
 	  echo "  micromamba create -y -n quarto -c conda-forge quarto"; \
 	  echo "  micromamba run -n quarto make docs"; \
 	  exit 1; } >&2
