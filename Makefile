@@ -30,7 +30,7 @@ docs: has-quarto $(VENV)/.has-dev
 
 # nbdev would fetch a missing Quarto itself, with sudo.
 has-quarto:
-	@quarto --version >/dev/null 2>&1 || { \
+	@test -n "$$(quarto --version 2>/dev/null)" || { \
 	  echo "The docs need a working Quarto on PATH. Install it from https://quarto.org/docs/get-started/, or from conda-forge:"; \
 	  echo "  micromamba create -y -n quarto -c conda-forge quarto"; \
 	  echo "  micromamba run -n quarto make docs"; \

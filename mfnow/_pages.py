@@ -53,7 +53,7 @@ def _fold_solutions(cells: list[NbCell]) -> list[NbCell]:
         laid_out.append(cell)
     return [*laid_out, mk_cell(":::", "markdown")] if in_solution else laid_out
 
-
+# %% ../nbs/core/pages.ipynb #58fd52dc
 def _html_as_markdown(cell: NbCell) -> None:
     """Quarto takes any HTML output for a widget, and would load jQuery and RequireJS from the web for it."""
     for output in cell.get("outputs", []):
